@@ -1,0 +1,70 @@
+package models
+
+// Action is what an audit event says happened, as noun_verb.
+type Action string
+
+// What happens inside an organization.
+const (
+	ActionOrgCreated           Action = "org_created"
+	ActionOrgImported          Action = "org_imported"
+	ActionOrgUpdated           Action = "org_updated"
+	ActionOrgDeleted           Action = "org_deleted"
+	ActionOrgRestored          Action = "org_restored"
+	ActionOwnershipTransferred Action = "ownership_transferred"
+
+	ActionMemberInvited      Action = "member_invited"
+	ActionInvitationResent   Action = "invitation_resent"
+	ActionInvitationRevoked  Action = "invitation_revoked"
+	ActionInvitationDeclined Action = "invitation_declined"
+
+	ActionMemberJoined       Action = "member_joined"
+	ActionMemberAdded        Action = "member_added"
+	ActionMemberRoleAssigned Action = "member_role_assigned"
+	ActionMemberRoleRemoved  Action = "member_role_removed"
+	ActionMemberRoleExpired  Action = "member_role_expired"
+	ActionMemberSuspended    Action = "member_suspended"
+	ActionMemberReactivated  Action = "member_reactivated"
+	ActionMemberRemoved      Action = "member_removed"
+	ActionMemberLeft         Action = "member_left"
+
+	ActionRoleCreated            Action = "role_created"
+	ActionRoleUpdated            Action = "role_updated"
+	ActionRolePermissionsChanged Action = "role_permissions_changed"
+	ActionRoleDefaultsNoted      Action = "role_defaults_noted"
+	ActionRoleDeleted            Action = "role_deleted"
+
+	ActionTeamCreated       Action = "team_created"
+	ActionTeamUpdated       Action = "team_updated"
+	ActionTeamDeleted       Action = "team_deleted"
+	ActionTeamMemberAdded   Action = "team_member_added"
+	ActionTeamMemberRemoved Action = "team_member_removed"
+	ActionTeamMemberExpired Action = "team_member_expired"
+	ActionTeamRoleAssigned  Action = "team_role_assigned"
+	ActionTeamRoleRemoved   Action = "team_role_removed"
+
+	ActionProjectCreated       Action = "project_created"
+	ActionProjectUpdated       Action = "project_updated"
+	ActionProjectDeleted       Action = "project_deleted"
+	ActionProjectTransferred   Action = "project_transferred"
+	ActionProjectMemberAdded   Action = "project_member_added"
+	ActionProjectMemberRemoved Action = "project_member_removed"
+	ActionProjectTeamAdded     Action = "project_team_added"
+	ActionProjectTeamRemoved   Action = "project_team_removed"
+
+	ActionAccessDenied Action = "access_denied"
+)
+
+// ResourceType is the kind of thing that an event is filed under.
+type ResourceType string
+
+const (
+	ResourceOrganization ResourceType = "organization"
+	ResourceMember       ResourceType = "member"
+	ResourceInvitation   ResourceType = "invitation"
+	ResourceRole         ResourceType = "role"
+	ResourceTeam         ResourceType = "team"
+	ResourceProject      ResourceType = "project"
+	ResourceToken        ResourceType = "token"
+	ResourceAudit        ResourceType = "audit"
+	ResourceUser         ResourceType = "user"
+)

@@ -1,0 +1,207 @@
+package models
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+var (
+	catalogNamePattern = regexp.MustCompile(`^[A-Za-z0-9_.-]{1,200}$`)
+	defaultActions     = []string{"create", "read", "update", "delete"}
+)
+
+// ParseCatalog adds the host's YAML or JSON to the built-in permissions. An error names the line of the mistake.
+func ParseCatalog(text string) (*Catalog, error) {
+	catalog := BuiltinCatalog()
+	root, err := parseYAML(text)
+	if err != nil || root == nil {
+		return catalog, err
+	}
+	top, err := yamlFields(root, "the catalog", "resources", "scopes")
+	if err != nil {
+		return nil, err
+	}
+	resources, err := yamlList(top["resources"], "resources")
+	if err != nil {
+		return nil, err
+	}
+	builtins := len(catalog.Permissions)
+	for _, node := range resources {
+		if err := catalog.parseResource(node); err != nil {
+			return nil, err
+		}
+		if len(catalog.Permissions)-builtins > MaxPermissions {
+			return nil, atLine(node, "The catalog passes the limit of %s permissions here.", Number(MaxPermissions))
+		}
+	}
+	if err := catalog.parseNamedScopes(top["scopes"]); err != nil {
+		return nil, err
+	}
+	return catalog, nil
+}
+
+func (c *Catalog) parseResource(node *yaml.Node) error {
+	fields, err := yamlFields(node, "a resource", "name", "label", "description", "scope", "actions", "ownable", "member")
+	if err != nil {
+		return err
+	}
+	resource, err := c.parseResourceHead(node, fields)
+	if err != nil {
+		return err
+	}
+	if err := parseActions(resource, fields["actions"]); err != nil {
+		return err
+	}
+	c.add(resource)
+	if err := c.parseOwnable(resource, fields["ownable"]); err != nil {
+		return err
+	}
+	return c.parseMemberDefaults(resource, fields["member"])
+}
+
+func (c *Catalog) parseResourceHead(node *yaml.Node, fields map[string]*yaml.Node) (*Resource, error) {
+	if fields["name"] == nil {
+		return nil, atLine(node, "This resource has no name.")
+	}
+	name, err := catalogName(fields["name"])
+	if err != nil {
+		return nil, err
+	}
+	if earlier := c.Resource(name); earlier != nil && earlier.Builtin {
+		return nil, atLine(fields["name"], "%s is one of orgdesk's own resources. Choose another name.", Quote(name))
+	} else if earlier != nil {
+		return nil, atLine(fields["name"], "The resource %s is declared twice.", Quote(name))
+	}
+	label, err := yamlText(fields["label"], "label", CleanOptionalName)
+	if err != nil {
+		return nil, err
+	}
+	description, err := yamlText(fields["description"], "description", CleanDescription)
+	if err != nil {
+		return nil, err
+	}
+	scopeName, err := yamlText(fields["scope"], "scope", CleanOptionalName)
+	if err != nil {
+		return nil, err
+	}
+	scope := cmp.Or(ResourceScope(scopeName), ScopeOrganization)
+	if !slices.Contains([]ResourceScope{ScopeOrganization, ScopeProject, ScopePersonal}, scope) {
+		return nil, atLine(fields["scope"], "The scope %s is not one of organization, project and personal.", Quote(scopeName))
+	}
+	return &Resource{Name: name, Label: cmp.Or(label, name), Description: description, Scope: scope}, nil
+}
+
+func parseActions(resource *Resource, node *yaml.Node) error {
+	actions := defaultActions
+	if node != nil {
+		entries, err := yamlList(node, "actions")
+		if err != nil {
+			return err
+		}
+		if len(entries) == 0 {
+			return atLine(node, "The resource %s has no actions.", Quote(resource.Name))
+		}
+		actions = nil
+		seen := map[string]bool{}
+		for _, entry := range entries {
+			action, err := catalogName(entry)
+			if err != nil {
+				return err
+			}
+			if seen[action] {
+				return atLine(entry, "The action %s is listed twice.", Quote(action))
+			}
+			seen[action] = true
+			actions = append(actions, action)
+		}
+	}
+	words := strings.NewReplacer("_", " ", "-", " ")
+	for _, action := range actions {
+		resource.Permissions = append(resource.Permissions, &Permission{
+			Key: PermissionKey(resource.Name + ":" + action), Resource: resource.Name, Action: action, Scope: resource.Scope,
+			Description: words.Replace(action) + " " + lowerFirst(words.Replace(resource.Label)),
+		})
+	}
+	return nil
+}
+
+// lowerFirst lets "Issues" stand inside a sentence, and leaves "API keys" alone.
+func lowerFirst(label string) string {
+	if len(label) > 1 && label[0] >= 'A' && label[0] <= 'Z' && label[1] >= 'a' {
+		return strings.ToLower(label[:1]) + label[1:]
+	}
+	return label
+}
+
+func (c *Catalog) parseOwnable(resource *Resource, node *yaml.Node) error {
+	entries, err := yamlList(node, "ownable")
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		permission := c.Get(PermissionKey(resource.Name + ":" + entry.Value))
+		if permission == nil {
+			return atLine(entry, "%s is ownable, but is not among the actions of %s.", Quote(entry.Value), Quote(resource.Name))
+		}
+		permission.Ownable = true
+	}
+	return nil
+}
+
+func (c *Catalog) parseMemberDefaults(resource *Resource, node *yaml.Node) error {
+	entries, err := yamlList(node, "member")
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		grant, err := c.ParseGrant(resource.Name + ":" + entry.Value)
+		if err != nil {
+			return atLine(entry, "%v", err)
+		}
+		c.MemberDefaults.Add(grant)
+	}
+	return nil
+}
+
+func (c *Catalog) parseNamedScopes(node *yaml.Node) error {
+	pairs, err := yamlPairs(node, "scopes")
+	if err != nil {
+		return err
+	}
+	for _, pair := range pairs {
+		name, err := catalogName(pair.key)
+		if err != nil {
+			return err
+		}
+		if c.Find(name) != nil {
+			return atLine(pair.key, "The scope %s has the name of a permission.", Quote(name))
+		}
+		entries, err := yamlList(pair.value, "a scope")
+		if err != nil {
+			return err
+		}
+		var keys []PermissionKey
+		for _, entry := range entries {
+			implied := c.automaticScope(entry.Value)
+			if implied == nil {
+				_, err := c.Lookup(entry.Value)
+				return atLine(entry, "%v", err)
+			}
+			keys = append(keys, implied...)
+		}
+		slices.Sort(keys)
+		c.NamedScopes[name] = slices.Compact(keys)
+	}
+	return nil
+}
+
+func catalogName(node *yaml.Node) (string, error) {
+	if node.Kind != yaml.ScalarNode || !catalogNamePattern.MatchString(node.Value) {
+		return "", atLine(node, "%s is not a valid name: use up to 200 letters, digits, “_”, “-” and “.”.", Quote(node.Value))
+	}
+	return node.Value, nil
+}

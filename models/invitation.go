@@ -1,0 +1,53 @@
+package models
+
+import "time"
+
+// InvitationStatus is where an invitation stands. Expired is never stored: it is a pending one whose time has passed.
+type InvitationStatus string
+
+const (
+	InvitationPending  InvitationStatus = "pending"
+	InvitationExpired  InvitationStatus = "expired"
+	InvitationAccepted InvitationStatus = "accepted"
+	InvitationDeclined InvitationStatus = "declined"
+	InvitationRevoked  InvitationStatus = "revoked"
+)
+
+// InvitationStatuses lists them in the order in which they are shown.
+var InvitationStatuses = []InvitationStatus{
+	InvitationPending, InvitationExpired, InvitationAccepted, InvitationDeclined, InvitationRevoked,
+}
+
+// Invitation offers membership to an address.
+type Invitation struct {
+	ID       ID `bun:",pk"`
+	OrgID    ID
+	Email    string
+	EmailKey string
+	Status   InvitationStatus
+	Roles    []ID `bun:",scanonly"`
+	Teams    []ID `bun:",scanonly"`
+
+	// The inviter is whoever sent it last. It holds only while they could still send it.
+	InviterKind ActorKind
+	InviterID   ID
+	InviterName string
+
+	// DeliveryError is why the last mail has not arrived, if that is known.
+	DeliveryError string
+	SentAt        time.Time
+	ExpiresAt     time.Time
+	ClosedAt      time.Time `bun:",nullzero"`
+	CreatedAt     time.Time
+}
+
+// StatusAt tells an expired invitation from a pending one.
+func (i *Invitation) StatusAt(now time.Time) InvitationStatus {
+	if i.Status == InvitationPending && !now.Before(i.ExpiresAt) {
+		return InvitationExpired
+	}
+	return i.Status
+}
+
+// Subject is how the audit log files an event about the invitation.
+func (i *Invitation) Subject() Subject { return Subject{ResourceInvitation, i.ID.String(), i.Email} }

@@ -1,0 +1,34 @@
+package models
+
+import "time"
+
+// Organization is the tenant.
+type Organization struct {
+	ID                 ID `bun:",pk"`
+	Name               string
+	Slug               string
+	AllowCoOwners      bool
+	RequireMFA         bool `bun:"require_mfa"`
+	AuditRetentionDays int
+	LegalHold          bool
+	// Revision counts edits of the fields above, so that a save over a newer one is noticed.
+	Revision  int
+	DeletedAt time.Time `bun:",nullzero"`
+	CreatedAt time.Time
+}
+
+func (o *Organization) IsDeleted() bool { return !o.DeletedAt.IsZero() }
+
+// RestorableUntil is when a deleted organization is purged.
+func (o *Organization) RestorableUntil() time.Time { return o.DeletedAt.Add(RestoreWindow) }
+
+// Subject is how the audit log files an event about the organization.
+func (o *Organization) Subject() Subject { return Subject{ResourceOrganization, o.ID.String(), o.Name} }
+
+// Stamp says how current something read from an organization is. Every change raises Version in its own transaction.
+type Stamp struct {
+	OrgID   ID
+	Version int64
+	// StructureVersion is the Version at which the Structure last changed.
+	StructureVersion int64
+}

@@ -1,0 +1,117 @@
+package models
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// Structure is everything of an organization that decisions need, apart from its members. It is shared between
+// requests, so neither it nor anything in it may be changed: copy first.
+type Structure struct {
+	Organization
+	// Roles, Teams and Projects are in the order in which they are shown.
+	Roles    []*Role
+	Teams    []*Team
+	Projects []*Project
+
+	roles         map[ID]*Role
+	teams         map[ID]*Team
+	projects      map[ID]*Project
+	rolesBySlug   map[string]*Role
+	projectsByKey map[string]*Project
+}
+
+// NewStructure sorts and indexes the parts of an organization.
+func NewStructure(org Organization, roles []*Role, teams []*Team, projects []*Project) *Structure {
+	sortByName(roles, func(r *Role) string { return r.Name })
+	slices.SortStableFunc(roles, func(a, b *Role) int { return cmp.Compare(roleRank(a), roleRank(b)) })
+	sortByName(teams, func(t *Team) string { return t.Name })
+	sortByName(projects, func(p *Project) string { return p.Name + " " + p.Key })
+	return &Structure{
+		Organization: org, Roles: roles, Teams: teams, Projects: projects,
+		roles:         indexBy(roles, func(r *Role) ID { return r.ID }),
+		teams:         indexBy(teams, func(t *Team) ID { return t.ID }),
+		projects:      indexBy(projects, func(p *Project) ID { return p.ID }),
+		rolesBySlug:   indexBy(roles, func(r *Role) string { return r.Slug }),
+		projectsByKey: indexBy(projects, func(p *Project) string { return strings.ToLower(p.Key) }),
+	}
+}
+
+// Role, Team and Project return nil for an id that is not in the organization.
+func (s *Structure) Role(id ID) *Role       { return s.roles[id] }
+func (s *Structure) Team(id ID) *Team       { return s.teams[id] }
+func (s *Structure) Project(id ID) *Project { return s.projects[id] }
+
+// FindRole takes an id or a slug.
+func (s *Structure) FindRole(ref string) (*Role, error) {
+	if id, isID := ParseID(ref); isID {
+		return found(s.roles[id], errNoRole)
+	}
+	return found(s.rolesBySlug[ref], errNoRole)
+}
+
+// FindTeam takes an id.
+func (s *Structure) FindTeam(ref string) (*Team, error) {
+	id, _ := ParseID(ref)
+	return found(s.teams[id], errNoTeam)
+}
+
+// FindProject takes an id or a key.
+func (s *Structure) FindProject(ref string) (*Project, error) {
+	if id, isID := ParseID(ref); isID {
+		return found(s.projects[id], errNoProject)
+	}
+	return found(s.projectsByKey[strings.ToLower(ref)], errNoProject)
+}
+
+// RoleNamed returns the role with this name in any letter case, or nil.
+func (s *Structure) RoleNamed(name string) *Role {
+	return named(s.Roles, name, func(r *Role) string { return r.Name })
+}
+
+// TeamNamed returns the team with this name in any letter case, or nil.
+func (s *Structure) TeamNamed(name string) *Team {
+	return named(s.Teams, name, func(t *Team) string { return t.Name })
+}
+
+// RolesOf returns the roles that a team carries, in the order in which they are shown.
+func (s *Structure) RolesOf(team *Team) []*Role {
+	return Filter(s.Roles, func(r *Role) bool { return team.HasRole(r.ID) })
+}
+
+// TeamsWith returns the teams that carry a role.
+func (s *Structure) TeamsWith(role *Role) []*Team {
+	return Filter(s.Teams, func(t *Team) bool { return t.HasRole(role.ID) })
+}
+
+// ProjectsOf returns the projects that a team may enter.
+func (s *Structure) ProjectsOf(team *Team) []*Project {
+	return Filter(s.Projects, func(p *Project) bool { return slices.Contains(p.Teams, team.ID) })
+}
+
+// ProjectsOwnedBy returns the projects that a member owns.
+func (s *Structure) ProjectsOwnedBy(member *Member) []*Project {
+	return Filter(s.Projects, func(p *Project) bool { return p.OwnerID == member.ID })
+}
+
+// IsOwner reports whether the member holds the owner role, whatever their status.
+func (s *Structure) IsOwner(member *Member) bool {
+	return slices.ContainsFunc(member.Roles, func(term Term) bool { return term.ID == s.ID })
+}
+
+var errNoRole, errNoTeam, errNoProject = NotFound("role"), NotFound("team"), NotFound("project")
+
+func found[T any](item *T, missing *Error) (*T, error) {
+	if item == nil {
+		return nil, missing
+	}
+	return item, nil
+}
+
+func roleRank(role *Role) int {
+	if rank := slices.Index(BuiltinRoleSlugs, role.Slug); rank >= 0 {
+		return rank
+	}
+	return len(BuiltinRoleSlugs)
+}

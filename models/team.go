@@ -1,0 +1,22 @@
+package models
+
+import "time"
+
+// Team is a group of members who all hold its roles.
+type Team struct {
+	ID          ID
+	Name        string
+	Description string
+	Roles       []Term // these have no end
+	Version     int
+	CreatedAt   time.Time
+}
+
+// HasRole reports whether the team carries the role.
+func (t *Team) HasRole(role ID) bool {
+	_, has := runningTerm(t.Roles, role, time.Time{})
+	return has
+}
+
+// Subject is how the audit log files an event about the team, its members or its roles.
+func (t *Team) Subject() Subject { return Subject{ResourceTeam, t.ID.String(), t.Name} }
