@@ -77,8 +77,9 @@ func hasStrayAt(afterScheme string) bool {
 	if i := strings.IndexAny(afterScheme, "@/"); i >= 0 {
 		afterScheme = afterScheme[i+1:]
 	}
-	beforeValues, _, _ := strings.Cut(afterScheme, "=")
-	return strings.Contains(beforeValues, "@")
+	hostAndPath, query, _ := strings.Cut(afterScheme, "?")
+	firstKey, _, _ := strings.Cut(query, "=")
+	return strings.Contains(hostAndPath+firstKey, "@")
 }
 
 // parseFault returns pgx's reason without the text that it quotes.
