@@ -1,0 +1,107 @@
+package textfile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// Person is one row of a file, or one pasted address.
+type Person struct {
+	// Line counts from 1, as an editor or a spreadsheet does.
+	Line int
+	// Email is as it was typed. If it is not an address, it is the start of what stood in its place.
+	Email, Name string
+	// Roles and Teams are the names in their cells, split at , ; | and line breaks.
+	Roles, Teams []string
+	// RolesCell and TeamsCell are those cells unsplit. Try them first, since a name may hold a comma.
+	RolesCell, TeamsCell string
+	// Problem is a sentence that says why this row is not to be used, or is empty.
+	Problem string
+	// DuplicateOf is the line of an earlier, usable row with the same address. Problem is then set too.
+	DuplicateOf int
+}
+
+func newPerson(line int, box mailbox) Person {
+	email, err := models.ParseEmail(box.address)
+	if err != nil {
+		return Person{Line: line, Email: models.Clip(box.address, models.MaxEmailLength), Problem: err.Error()}
+	}
+	return Person{Line: line, Email: email}
+}
+
+func (p *Person) setName(name string) {
+	name, err := models.CleanOptionalName("name", strings.Join(strings.Fields(name), " "))
+	if err != nil {
+		p.flag(err.Error())
+	}
+	p.Name = name
+}
+
+// flag keeps the first problem.
+func (p *Person) flag(problem string) {
+	if p.Problem == "" {
+		p.Problem = problem
+	}
+}
+
+func markDuplicates(people []Person) {
+	seen := make(map[string]*Person, len(people))
+	for i := range people {
+		p := &people[i]
+		if p.Problem != "" {
+			continue
+		}
+		key := models.EmailKey(p.Email)
+		first, repeated := seen[key]
+		if !repeated {
+			seen[key] = p
+			continue
+		}
+		p.DuplicateOf, p.Problem = first.Line, fmt.Sprintf("This address is already on line %d.", first.Line)
+		if !slices.Equal(foldedSet(p.Roles), foldedSet(first.Roles)) || !slices.Equal(foldedSet(p.Teams), foldedSet(first.Teams)) {
+			p.Problem += " The roles and teams there differ, and are the ones that count."
+		}
+	}
+}
+
+func foldedSet(names []string) []string {
+	folded := make([]string, len(names))
+	for i, name := range names {
+		folded[i] = models.Fold(name)
+	}
+	slices.Sort(folded)
+	return slices.Compact(folded)
+}
+
+func splitNames(cell string) (names []string) {
+	for name := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(",;|\n", r) }) {
+		if name = strings.Join(strings.Fields(name), " "); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// tidy makes every kind of space a plain one, drops the characters that nobody can see, and trims.
+// It keeps the zero-width joiners, which some scripts need in names.
+func tidy(text string) string {
+	return norm.NFC.String(strings.TrimSpace(strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n', r == '\t', r == '\u200C', r == '\u200D':
+			return r
+		case r == '\u2028', r == '\u2029', r == '\u0085', r == '\v':
+			return '\n'
+		case unicode.IsSpace(r):
+			return ' '
+		case r > unicode.MaxASCII && r <= 0xFFFF && unicode.Is(unicode.Cf, r):
+			return -1
+		}
+		return r
+	}, text)))
+}
