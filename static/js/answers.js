@@ -39,6 +39,17 @@ function reason(xhr, body) {
   return message?.trim() || `The server answered with error ${xhr.status}. Try again.`;
 }
 
+// htmx fires an answer's events on the control that asked, which a refresh may have replaced in the meantime.
+document.addEventListener("htmx:beforeSend", ({ detail: { elt, xhr } }) => {
+  xhr.addEventListener("readystatechange", () => {
+    const header = xhr.getResponseHeader("HX-Trigger");
+    if (xhr.readyState !== XMLHttpRequest.DONE || elt.isConnected || !header?.startsWith("{")) return;
+    const { toast: said, refresh } = JSON.parse(header);
+    if (said) toast(said.message, said.tone);
+    if (refresh) htmx.trigger(document.body, "refresh");
+  });
+});
+
 for (const type of ["htmx:sendError", "htmx:timeout"]) {
   document.addEventListener(type, () => toast("The server could not be reached. Check your connection and try again.", "danger"));
 }

@@ -13,8 +13,10 @@ export function closeDialog(host) {
   returnFocus.delete(host);
 }
 
-on("htmx:beforeSwap", "[data-dialog-host]", (host, { detail }) => {
-  if (!detail.shouldSwap || host.firstElementChild) return;
+// This event fires on the request's first target; after HX-Retarget only its detail names the host.
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  const host = detail.target;
+  if (!host.matches("[data-dialog-host]") || host.firstElementChild) return;
   const source = detail.requestConfig.elt;
   // A menu has closed by now, so its button stands in for the item.
   const opener = source.closest("[role=menu]")?.previousElementSibling ?? (source.matches("button, a") ? source : document.activeElement);
@@ -37,7 +39,8 @@ on("htmx:afterSwap", "[data-dialog-host]", (host) => {
 
 on("click", "[data-dialog-close]", (button) => closeDialog(button.closest("[data-dialog-host]")));
 on("close", "[data-dialog-host] > dialog", (dialog) => closeDialog(dialog.parentElement), true);
-document.addEventListener("dialog:close", () => closeDialog(document.getElementById("dialog")));
+// The answer's other events bubble from the dialog's form, so it must stay in the page until they have fired.
+document.addEventListener("dialog:close", () => queueMicrotask(() => closeDialog(document.getElementById("dialog"))));
 
 // A click on the backdrop closes a dialog, unless it has fields whose content would be lost.
 on("mousedown", "[data-dialog-host] > dialog", (dialog, event) => {

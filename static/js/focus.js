@@ -30,6 +30,7 @@ function twin(element, scope) {
 export function focusProblem(scope) {
   const problem = scope.querySelector("[aria-invalid=true]:not(fieldset), [aria-invalid=true] input") ?? scope.querySelector("[data-form-error]");
   problem?.focus();
+  if (typeof problem?.selectionStart === "number") problem.selectionStart = problem.value.length;
   return Boolean(problem);
 }
 

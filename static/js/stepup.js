@@ -4,14 +4,16 @@ import { closeDialog } from "./dialog.js";
 const host = document.getElementById("dialog-stacked");
 let interrupted;
 
-host.addEventListener("htmx:beforeSwap", ({ detail: { requestConfig } }) => {
-  if (!host.contains(requestConfig.elt)) interrupted = requestConfig;
+document.addEventListener("htmx:beforeSwap", ({ detail: { target, requestConfig } }) => {
+  if (target === host && !host.contains(requestConfig.elt)) interrupted = requestConfig;
 });
 
-document.addEventListener("stepup:done", () => {
+function resume() {
   closeDialog(host);
   if (!interrupted) return;
   const { verb, path, elt, formData } = interrupted;
   interrupted = undefined;
   htmx.ajax(verb, path, elt.isConnected ? { source: elt, values: formData } : { source: host, target: "#dialog", values: formData });
-});
+}
+
+document.addEventListener("stepup:done", () => queueMicrotask(resume));
