@@ -40,7 +40,7 @@ linters:
       - node_modules
     rules:
       - linters: [errcheck]
-        source: '^\s*defer .*\.Close\(\)'
+        source: '^\s*defer .*\.Close\((ctx)?\)'
 
 formatters:
   enable:

@@ -18,6 +18,8 @@ func TestProgramsFromNPM(t *testing.T) {
 	db := openPrivate(t, dir)
 	_, err := migrations.Apply(t.Context(), db.DB.DB)
 	require.NoError(t, err)
+	_, err = db.Exec("CREATE EXTENSION IF NOT EXISTS pg_trgm")
+	require.NoError(t, err)
 	require.NoError(t, db.Close())
 
 	t.Setenv("PATH", "") // With npm gone, only the cache can serve.

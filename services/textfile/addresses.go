@@ -1,17 +1,25 @@
 package textfile
 
 import (
+	"fmt"
 	"net/url"
 	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/orgdesk/orgdesk/models"
 )
 
 // ParseAddresses reads pasted text: addresses parted by commas, semicolons, spaces or lines, each of them bare, a
 // mailto: link, or with a name as mail programs write it. Whatever else the text holds comes back with a Problem.
 func ParseAddresses(text string) []Person {
-	var people []Person
+	people := scanPeople(text)
+	markDuplicates(people)
+	return people
+}
+
+func scanPeople(text string) (people []Person) {
 	number := 0
 	for line := range strings.Lines(lineEnds.Replace(strings.ToValidUTF8(text, "\uFFFD"))) {
 		number++
@@ -19,9 +27,13 @@ func ParseAddresses(text string) []Person {
 			person := newPerson(number, box)
 			person.setName(box.name)
 			people = append(people, person)
+			if len(people) > models.MaxUploadRows {
+				people[len(people)-1].Problem = fmt.Sprintf("The limit is %s addresses at once. This one and those after it were not read.",
+					models.Number(models.MaxUploadRows))
+				return people
+			}
 		}
 	}
-	markDuplicates(people)
 	return people
 }
 
@@ -58,7 +70,7 @@ func (s *mailboxScanner) take(t string) {
 	afterAddress := s.afterAddress
 	s.afterAddress = false
 	switch {
-	case utf8.RuneCountInString(t) == 1 && strings.Contains(",;，；、\t\n", t):
+	case strings.Trim(t, ",;，；、\t\n") == "":
 		s.separate(t)
 	case enclosed(t, "<", ">"), enclosed(t, "[mailto:", "]"):
 		address := bareAddress(t[1 : len(t)-1])

@@ -26,8 +26,8 @@ func Decode(raw []byte) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", refuse("Line %d holds a NUL character, so this is not a text file, or it is damaged.", lineAfter(text[:i]))
+	if before, _, found := strings.Cut(text, "\x00"); found {
+		return "", refuse("Line %d holds a NUL character, so this is not a text file, or it is damaged.", lineAfter(before))
 	}
 	// Some Windows tools still end a file with Ctrl-Z.
 	return lineEnds.Replace(strings.TrimRight(strings.TrimLeft(text, byteOrderMark), "\x1a")), nil

@@ -18,7 +18,7 @@ func onlyEmail(i int) columns { return columns{i, none, none, none, none, none} 
 
 // Headings are matched by their letters alone, in lower case and without accents.
 var (
-	emailHeading     = heading(`(work|primary|business|user|member|invitee|adresse)?(e?mails?(address|addresses|adresse|adres|id)?|courriel|correo(electronico)?)`)
+	emailHeading     = heading(`(work|primary|business|user|member|invitee|adresse)?(e?mails?(address|addresses|adresse|id)?|courriel|correo(electronico)?)`)
 	nameHeading      = heading(`(full|display|member|employee)?name|nom|nombre|nome|naam`)
 	firstNameHeading = heading(`firstname|givenname|forename|vorname|prenom`)
 	lastNameHeading  = heading(`lastname|familyname|surname|nachname|apellidos?`)

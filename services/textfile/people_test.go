@@ -106,6 +106,10 @@ func TestLimits(t *testing.T) {
 	require.NoError(t, err)
 	assert.Len(t, people, models.MaxUploadRows)
 
+	pasted := textfile.ParseAddresses(string(full))
+	require.Len(t, pasted, models.MaxUploadRows+1)
+	assert.Contains(t, pasted[models.MaxUploadRows].Problem, "50,000 addresses")
+
 	requireTooLarge(t, append(full, "more@x.test"...), "50,000 rows")
 	requireTooLarge(t, make([]byte, models.MaxUploadBytes+1), "10 MiB")
 	requireTooLarge(t, []byte("Email,Role\na@x.test"+strings.Repeat(",", 20_000)), "16,384 cells")
