@@ -1,0 +1,91 @@
+package authz
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// Holding is a permission that a member holds through roles, at its widest reach, with every path that gives it.
+// A project permission that is held counts in the projects that the member may enter.
+type Holding struct {
+	Permission *models.Permission
+	Reach      models.Reach
+	Sources    []Source
+}
+
+// Source is a path, with the reach that it alone gives.
+type Source struct {
+	Path
+	Reach models.Reach
+}
+
+// Roles lists the roles that the member holds by any path, each once.
+func (s *Subject) Roles() []*models.Role {
+	var roles []*models.Role
+	for path := range s.Paths() {
+		if !slices.Contains(roles, path.Role) {
+			roles = append(roles, path.Role)
+		}
+	}
+	return roles
+}
+
+// Holding returns how the member holds one permission. Its reach is none if they do not, or are not active.
+func (s *Subject) Holding(permission *models.Permission) Holding {
+	holding := Holding{Permission: permission}
+	if _, barred := s.barred(); barred || s.Member == nil {
+		return holding
+	}
+	if permission.Reserved == models.ForPrimaryOwner && !s.Member.IsPrimaryOwner {
+		return holding
+	}
+	for path := range s.Paths() {
+		if reach := path.Role.Reach(permission); reach > models.ReachNone {
+			holding.Reach = max(holding.Reach, reach)
+			holding.Sources = append(holding.Sources, Source{path, reach})
+		}
+	}
+	return holding
+}
+
+// Holdings lists everything that the member holds, by key.
+func (s *Subject) Holdings() []Holding {
+	var holdings []Holding
+	for _, permission := range permissionsOf(s.Catalog, s.Roles()) {
+		if holding := s.Holding(permission); holding.Reach > models.ReachNone {
+			holdings = append(holdings, holding)
+		}
+	}
+	return holdings
+}
+
+// Grant is the holding as a role would list it.
+func (h Holding) Grant() models.Grant { return models.Grant{Key: h.Permission.Key, Reach: h.Reach} }
+
+// permissionsOf lists, by key, the permissions that any of the roles might give.
+func permissionsOf(catalog *models.Catalog, roles []*models.Role) []*models.Permission {
+	var permissions []*models.Permission
+	for _, role := range roles {
+		if role.IsAdmin {
+			permissions = slices.Clone(catalog.Permissions)
+			break
+		}
+		for key := range role.Grants {
+			if permission := catalog.Get(key); permission != nil {
+				permissions = append(permissions, permission)
+			}
+		}
+	}
+	slices.SortFunc(permissions, func(a, b *models.Permission) int { return cmp.Compare(a.Key, b.Key) })
+	return slices.Compact(permissions)
+}
+
+// Projects lists the projects that the member may enter.
+func (s *Subject) Projects() []*models.Project {
+	if _, barred := s.barred(); barred || (!s.StandsAboveRoles() && len(s.Roles()) == 0) {
+		return nil
+	}
+	return models.Filter(s.Org.Projects, func(project *models.Project) bool { return !s.EntersUntil(project).IsZero() })
+}

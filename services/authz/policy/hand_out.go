@@ -1,0 +1,103 @@
+// Package policy is the second tier of check: rules that need a request's content, such as which role or which member.
+// Each exported function is one named policy. Services run them inside their transaction, after the route's
+// permission has passed; none is enough to guard a route by itself.
+package policy
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz"
+)
+
+// Nobody hands out what they lack. Every path by which access moves ends in one of the functions of this file.
+// Handing out until a time needs holding until that time; taking away needs holding now.
+
+// takingAway is the end to ask for when access is removed rather than given.
+var takingAway = time.Unix(1, 0)
+
+// lack is something that the actor does not hold for long enough.
+type lack struct {
+	what      string // completes "you do not have …"
+	heldUntil time.Time
+}
+
+func lacking(what func() string, heldUntil, wanted time.Time) *lack {
+	if heldUntil.Before(wanted) {
+		return &lack{what(), heldUntil}
+	}
+	return nil
+}
+
+// refusal words the lack; because completes "You cannot …".
+func (l *lack) refusal(because string, args ...any) error {
+	if l == nil {
+		return nil
+	}
+	attempt := fmt.Sprintf(because, args...)
+	if l.heldUntil.IsZero() {
+		return models.Errorf(models.CodeEscalation, "You cannot %s, because you do not have %s yourself.", attempt, l.what)
+	}
+	return models.Errorf(models.CodeEscalation, "You cannot %s for longer than you have %s yourself, which is until %s.",
+		attempt, l.what, l.heldUntil.UTC().Format("2 January 2006, 15:04 UTC"))
+}
+
+func lackOfGrant(s *authz.Subject, grant models.Grant, until time.Time) *lack {
+	return lacking(func() string { return "the permission to " + s.Catalog.Phrase(grant) }, s.HoldsUntil(grant), until)
+}
+
+func lackOfAdmin(s *authz.Subject, until time.Time) *lack {
+	return lacking(func() string { return "admin rights" }, s.AdminUntil(), until)
+}
+
+func lackOfAllProjects(s *authz.Subject, until time.Time) *lack {
+	return lacking(func() string { return "access to all projects" }, s.EntersAllUntil(), until)
+}
+
+func lackOfEntry(s *authz.Subject, project *models.Project, until time.Time) *lack {
+	return lacking(func() string { return "access to the project " + project.Name }, s.EntersUntil(project), until)
+}
+
+func lackOfRole(s *authz.Subject, role *models.Role, until time.Time) *lack {
+	if notAdmin := lackOfAdmin(s, until); notAdmin == nil || role.IsAdmin {
+		return notAdmin
+	}
+	if missing := lackOfAllProjects(s, until); role.AccessAllProjects && missing != nil {
+		return missing
+	}
+	// The first by key is named, so that the same request always gets the same words.
+	var first models.Grant
+	for key, reach := range role.Grants {
+		grant := models.Grant{Key: key, Reach: reach}
+		if (first.Key == "" || key < first.Key) && s.HoldsUntil(grant).Before(until) {
+			first = grant
+		}
+	}
+	if first.Key == "" {
+		return nil
+	}
+	return lackOfGrant(s, first, until)
+}
+
+func lackOfTeamRoles(s *authz.Subject, team *models.Team, until time.Time) *lack {
+	for _, role := range s.Org.RolesOf(team) {
+		if missing := lackOfRole(s, role, until); missing != nil {
+			return missing
+		}
+	}
+	return nil
+}
+
+// lackOfTeam covers all that a place in the team brings: its roles and its projects.
+func lackOfTeam(s *authz.Subject, team *models.Team, until time.Time) *lack {
+	if missing := lackOfTeamRoles(s, team, until); missing != nil {
+		return missing
+	}
+	for _, project := range s.Org.ProjectsOf(team) {
+		if missing := lackOfEntry(s, project, until); missing != nil {
+			return missing
+		}
+	}
+	return nil
+}

@@ -1,0 +1,127 @@
+package policy
+
+import (
+	"slices"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz"
+)
+
+// ChangeRolesOf keeps an owner's roles from everyone but owners.
+func ChangeRolesOf(s *authz.Subject, target *models.Member) error {
+	if s.Org.IsOwner(target) && !s.IsOwner() {
+		return ownerProtected("Only an owner can change an owner's roles.")
+	}
+	return nil
+}
+
+// GiveRole covers giving a member a role, or more time in one. A zero expiresAt means no end.
+func GiveRole(s *authz.Subject, role *models.Role, expiresAt time.Time) error {
+	if !role.IsOwner() {
+		return lackOfRole(s, role, authz.End(expiresAt)).refusal("give the role %s", role.Name)
+	}
+	switch {
+	case !s.Org.AllowCoOwners:
+		return ownerProtected("The owner role changes hands by a transfer of ownership. Co-owners are turned off in this organization.")
+	case !s.IsOwner():
+		return models.Errorf(models.CodeEscalation, "Only an owner can make someone an owner.")
+	case !expiresAt.IsZero():
+		return models.Invalid("roles", "The owner role cannot have an end time.")
+	}
+	return nil
+}
+
+// TakeRole covers taking a role from a member, or bringing its end forward.
+func TakeRole(s *authz.Subject, target *models.Member, role *models.Role) error {
+	if role.IsOwner() && target.IsPrimaryOwner {
+		return primaryOwnerStays("lose the owner role")
+	}
+	return lackOfRole(s, role, takingAway).refusal("take away the role %s", role.Name)
+}
+
+// Suspend covers cutting a member's access for a while.
+func Suspend(s *authz.Subject, target *models.Member) error {
+	if err := dismiss(s, target, "suspend", "be suspended"); err != nil {
+		return err
+	}
+	if s.Is(target.ID) {
+		return models.Errorf(models.CodeConflict, "You cannot suspend yourself, as you could not undo it.")
+	}
+	return nil
+}
+
+// Remove covers removing a member, and leaving.
+func Remove(s *authz.Subject, target *models.Member) error {
+	if s.Is(target.ID) && target.IsPrimaryOwner {
+		return primaryOwnerStays("leave")
+	}
+	return dismiss(s, target, "remove", "be removed")
+}
+
+func dismiss(s *authz.Subject, target *models.Member, verb, passive string) error {
+	switch {
+	case target.IsPrimaryOwner:
+		return primaryOwnerStays(passive)
+	case s.Org.IsOwner(target) && !s.IsOwner():
+		return ownerProtected("Only an owner can " + verb + " an owner.")
+	case s.About(target).IsAdmin() && !s.IsAdmin():
+		return models.Errorf(models.CodeForbidden, "Only an admin can %s an admin.", verb)
+	}
+	return nil
+}
+
+// Reactivate hands a suspended member everything back, so it needs all that giving it afresh would.
+func Reactivate(s *authz.Subject, target *models.Member) error {
+	if s.Org.IsOwner(target) && !s.IsOwner() {
+		return ownerProtected("Only an owner can reactivate an owner.")
+	}
+	var lacks []*lack
+	for _, term := range target.Roles {
+		if role := s.Org.Role(term.ID); role != nil && term.CountsAt(s.Now) {
+			lacks = append(lacks, lackOfRole(s, role, authz.End(term.ExpiresAt)))
+		}
+	}
+	for _, term := range target.Teams {
+		if team := s.Org.Team(term.ID); team != nil && term.CountsAt(s.Now) {
+			lacks = append(lacks, lackOfTeam(s, team, authz.End(term.ExpiresAt)))
+		}
+	}
+	for _, project := range s.Org.Projects {
+		if project.OwnerID == target.ID || slices.Contains(target.Projects, project.ID) {
+			lacks = append(lacks, lackOfEntry(s, project, authz.Forever))
+		}
+	}
+	for _, missing := range lacks {
+		if missing != nil {
+			return missing.refusal("give %s their access back", target.Label())
+		}
+	}
+	return nil
+}
+
+// AddDirectly keeps adding people without their consent for the host.
+func AddDirectly(s *authz.Subject) error {
+	if s.Kind != models.ActorServiceToken {
+		return models.Errorf(models.CodeForbidden, "Only a service token can add a member without an invitation.")
+	}
+	return nil
+}
+
+// Invite covers what an invitation would bring. It has no end time, so it needs grants that have none.
+func Invite(s *authz.Subject, roles []*models.Role, teams []*models.Team) error {
+	for _, role := range roles {
+		if role.IsOwner() {
+			return ownerProtected("Nobody joins as an owner. Invite them first, and then make them one.")
+		}
+		if err := GiveRole(s, role, time.Time{}); err != nil {
+			return err
+		}
+	}
+	for _, team := range teams {
+		if err := AddToTeam(s, team, time.Time{}); err != nil {
+			return err
+		}
+	}
+	return nil
+}

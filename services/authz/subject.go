@@ -1,0 +1,157 @@
+// Package authz is the permission engine. It is pure: no database, clock or HTTP. Checks, explanations, reports and
+// previews all come from here, so they cannot disagree.
+package authz
+
+import (
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// Forever is the end of what has no end. The zero time is the end of what is not held at all.
+var Forever = time.Date(9999, time.December, 31, 0, 0, 0, 0, time.UTC)
+
+// End turns a stored end time, where zero means none, into one that compares correctly.
+func End(expiresAt time.Time) time.Time {
+	if expiresAt.IsZero() {
+		return Forever
+	}
+	return expiresAt
+}
+
+// Subject is someone, or some token, in one organization at one instant.
+type Subject struct {
+	Catalog *models.Catalog
+	Org     *models.Structure
+	Now     time.Time
+	Kind    models.ActorKind
+	// Member is a user's membership or an organization token's sponsor, and nil if there is none.
+	Member *models.Member
+	// Scopes and ReadOnly are set only when the subject is the caller.
+	Scopes   *models.Scopes
+	ReadOnly bool
+}
+
+// About returns another member of the same organization at the same instant, free of the caller's credential.
+func (s *Subject) About(member *models.Member) *Subject {
+	return &Subject{Catalog: s.Catalog, Org: s.Org, Now: s.Now, Kind: models.ActorUser, Member: member}
+}
+
+// StandsAboveRoles reports whether the subject's authority comes from outside the organization. Such a subject holds
+// whatever an admin holds, within its scopes, and is never an owner.
+func (s *Subject) StandsAboveRoles() bool {
+	switch s.Kind {
+	case models.ActorServiceToken, models.ActorBreakGlass, models.ActorOperator, models.ActorSystem:
+		return true
+	default:
+		return false
+	}
+}
+
+// Is reports whether the subject is this member in person.
+func (s *Subject) Is(memberID models.ID) bool {
+	return s.Kind == models.ActorUser && s.Member != nil && s.Member.ID == memberID
+}
+
+// IsOwner reports whether the subject is an owner in person. An owner's organization token is not.
+func (s *Subject) IsOwner() bool {
+	return s.Kind == models.ActorUser && s.Member != nil && s.Org.IsOwner(s.Member)
+}
+
+// IsAdmin reports whether the subject holds an isAdmin role, or stands above roles.
+func (s *Subject) IsAdmin() bool { return !s.AdminUntil().IsZero() }
+
+// IsInTeam reports whether a team is the subject's own.
+func (s *Subject) IsInTeam(team models.ID) bool {
+	if s.Kind != models.ActorUser || s.Member == nil {
+		return false
+	}
+	_, in := s.Member.TeamTerm(team, s.Now)
+	return in
+}
+
+// Path is one way in which a member holds a role.
+type Path struct {
+	Role      *models.Role
+	Team      *models.Team // nil when the role is the member's own
+	ExpiresAt time.Time    // zero for no end
+}
+
+// Paths yields the member's own running roles and then those of their teams, whatever the member's status.
+func (s *Subject) Paths() iter.Seq[Path] {
+	return func(yield func(Path) bool) {
+		if s.Member == nil {
+			return
+		}
+		for _, term := range s.Member.Roles {
+			if role := s.Org.Role(term.ID); role != nil && term.CountsAt(s.Now) && !yield(Path{role, nil, term.ExpiresAt}) {
+				return
+			}
+		}
+		for _, term := range s.Member.Teams {
+			team := s.Org.Team(term.ID)
+			if team == nil || !term.CountsAt(s.Now) {
+				continue
+			}
+			for _, carried := range team.Roles {
+				if role := s.Org.Role(carried.ID); role != nil && !yield(Path{role, team, term.ExpiresAt}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// HoldsUntil returns when the subject stops holding a grant through a role. It goes by what roles list, not by the
+// catalog, so that a grant which the catalog has dropped cannot be spread while it sleeps.
+func (s *Subject) HoldsUntil(grant models.Grant) time.Time {
+	return s.lastEnd(func(role *models.Role) bool { return role.Grants[grant.Key] >= grant.Reach })
+}
+
+// AdminUntil returns when the subject stops being an admin.
+func (s *Subject) AdminUntil() time.Time { return s.lastEnd(func(*models.Role) bool { return false }) }
+
+// EntersAllUntil returns when the subject stops being able to enter every project.
+func (s *Subject) EntersAllUntil() time.Time {
+	return s.lastEnd(func(role *models.Role) bool { return role.AccessAllProjects })
+}
+
+// EntersUntil returns when the subject stops being able to enter a project.
+func (s *Subject) EntersUntil(project *models.Project) time.Time {
+	until := s.EntersAllUntil()
+	if s.Member == nil {
+		return until
+	}
+	if project.OwnerID == s.Member.ID || slices.Contains(s.Member.Projects, project.ID) {
+		return Forever
+	}
+	for _, term := range s.Member.Teams {
+		if term.CountsAt(s.Now) && slices.Contains(project.Teams, term.ID) {
+			until = later(until, End(term.ExpiresAt))
+		}
+	}
+	return until
+}
+
+// lastEnd returns the latest end among the paths whose role is an admin's or passes gives.
+func (s *Subject) lastEnd(gives func(*models.Role) bool) time.Time {
+	if s.StandsAboveRoles() {
+		return Forever
+	}
+	var until time.Time
+	for path := range s.Paths() {
+		if path.Role.IsAdmin || gives(path.Role) {
+			until = later(until, End(path.ExpiresAt))
+		}
+	}
+	return until
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}

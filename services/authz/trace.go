@@ -1,0 +1,49 @@
+package authz
+
+import "github.com/orgdesk/orgdesk/models"
+
+// Step is one stage of a decision, in words.
+type Step struct {
+	Title  string
+	Detail string
+	// Settled marks the last step: the one that gave the answer.
+	Settled bool
+}
+
+// Trace decides, and lists the steps that led to the answer. Steps that had no bearing on it are left out.
+func Trace(s *Subject, q Question) (Decision, []Step) {
+	decision := Decide(s, q)
+	var steps []Step
+	for stage := range decision.Reason.Stage() {
+		if detail := passed(s, q, stage); detail != "" {
+			steps = append(steps, Step{Title: stageTitles[stage], Detail: detail})
+		}
+	}
+	return decision, append(steps, Step{stageTitles[decision.Reason.Stage()], decision.Explain(q), true})
+}
+
+var stageTitles = [...]string{
+	StageMembership: "Membership",
+	StageCredential: "Credential",
+	StagePersonal:   "Personal resource",
+	StageBypass:     "Owner or admin",
+	StageAnyRole:    "Any role",
+	StageProject:    "Project",
+	StageGrants:     "Grants",
+}
+
+func passed(s *Subject, q Question, stage Stage) string {
+	switch {
+	case stage == StageMembership && s.Member != nil:
+		return "They are an active member."
+	case stage == StageCredential && s.Scopes != nil:
+		return "The credential's scopes include " + string(q.Permission.Key) + "."
+	case stage == StageBypass:
+		return "They are neither an owner nor an admin, so their roles decide."
+	case stage == StageAnyRole:
+		return "They hold " + models.Count(len(s.Roles()), "role", "roles") + "."
+	case stage == StageProject && q.Permission.Scope == models.ScopeProject:
+		return "They may enter the project."
+	}
+	return ""
+}

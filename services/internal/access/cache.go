@@ -1,0 +1,98 @@
+// Package access keeps what decisions need in memory, and never serves it stale: the caller brings the organization's
+// current version, and only what is known to be right at that version is used.
+package access
+
+import (
+	"context"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+)
+
+const (
+	lifetime = 5 * time.Minute
+	// The bounds, in rough bytes and in entries.
+	maxStructureBytes = 48 << 20
+	maxMembers        = 100_000
+)
+
+// Cache holds structures and members apart, so that editing a role keeps every member, and editing a member keeps
+// everything else.
+type Cache struct {
+	orgs    *otter.Cache[models.ID, *orgState]
+	members *otter.Cache[memberKey, memberEntry]
+}
+
+type memberKey struct {
+	orgID models.ID
+	ref   store.MemberRef
+}
+
+func NewCache() *Cache {
+	return &Cache{
+		orgs: otter.Must(&otter.Options[models.ID, *orgState]{
+			MaximumWeight:    maxStructureBytes,
+			Weigher:          func(_ models.ID, state *orgState) uint32 { return state.weight() },
+			ExpiryCalculator: otter.ExpiryCreating[models.ID, *orgState](lifetime),
+		}),
+		members: otter.Must(&otter.Options[memberKey, memberEntry]{
+			MaximumSize:      maxMembers,
+			ExpiryCalculator: otter.ExpiryWriting[memberKey, memberEntry](lifetime),
+		}),
+	}
+}
+
+// Resolve returns an organization's structure and one member, or nil if ref names nobody. The two are always from the
+// same instant, which is no earlier than that of the stamp. Neither may be changed.
+func (c *Cache) Resolve(ctx context.Context, st *store.Store, stamp models.Stamp, ref store.MemberRef) (*models.Structure, *models.Member, error) {
+	state, _ := c.orgs.GetIfPresent(stamp.OrgID)
+	key := memberKey{stamp.OrgID, ref}
+	if state != nil && state.stamp == stamp {
+		if member, known := c.known(state, key); known {
+			return state.structure, member, nil
+		}
+		member, version, err := st.Tenant(stamp.OrgID).MemberAt(ctx, ref)
+		if err != nil {
+			return nil, nil, err
+		}
+		if version == stamp.Version {
+			c.members.Set(key, state.entryFor(ref, member))
+			return state.structure, member, nil
+		}
+	}
+	return c.catchUp(ctx, st, state, key)
+}
+
+func (c *Cache) known(state *orgState, key memberKey) (*models.Member, bool) {
+	if key.ref == (store.MemberRef{}) {
+		return nil, true
+	}
+	entry, found := c.members.GetIfPresent(key)
+	return entry.member, found && state.vouchesFor(entry)
+}
+
+// catchUp moves from an old state, or from none, to the present one.
+func (c *Cache) catchUp(ctx context.Context, st *store.Store, old *orgState, key memberKey) (structure *models.Structure, member *models.Member, err error) {
+	err = st.InSnapshot(ctx, func(st *store.Store) error {
+		tenant := st.Tenant(key.orgID)
+		state, err := advance(ctx, tenant, old)
+		if err != nil {
+			return err
+		}
+		c.orgs.Set(key.orgID, state)
+		structure = state.structure
+
+		var known bool
+		if member, known = c.known(state, key); known {
+			return nil
+		}
+		if member, err = tenant.Member(ctx, key.ref); err == nil {
+			c.members.Set(key, state.entryFor(key.ref, member))
+		}
+		return err
+	})
+	return structure, member, err
+}

@@ -1,0 +1,108 @@
+// Package chain makes the audit log prove itself. Each event's hash covers the one before it and is keyed, so someone
+// who has only the database cannot recompute it. The head is signed, so the tail cannot be cut off.
+package chain
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/binary"
+	"strconv"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/secret"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+)
+
+// Chain holds the keys that seal the logs.
+type Chain struct {
+	linkKey    []byte
+	signingKey ed25519.PrivateKey
+}
+
+func New(keys *secret.Keys) *Chain {
+	return &Chain{linkKey: keys.Derive("audit link"), signingKey: ed25519.NewKeyFromSeed(keys.Derive("audit signature"))}
+}
+
+// Begin starts an empty log.
+func (c *Chain) Begin(ctx context.Context, st *store.Store, logID models.ID) error {
+	return c.save(ctx, st, &models.AuditHead{OrgID: logID})
+}
+
+// Append numbers, seals and stores events, inside the transaction of the change that they describe.
+func (c *Chain) Append(ctx context.Context, st *store.Store, logID models.ID, events []*models.AuditEvent) error {
+	head, err := c.lock(ctx, st, logID)
+	if err != nil {
+		return err
+	}
+	for _, event := range events {
+		event.OrgID, event.Seq = logID, head.Seq+1
+		if event.CreatedAt.Before(head.LastAt) {
+			event.CreatedAt = head.LastAt
+		}
+		event.Hash = c.Link(head.Hash, event)
+		head.Seq, head.Hash, head.LastAt = event.Seq, event.Hash, event.CreatedAt
+	}
+	if err := st.InsertAuditEvents(ctx, events); err != nil {
+		return err
+	}
+	return c.save(ctx, st, head)
+}
+
+// lock returns the head to build on. If it has been tampered with, work goes on, but the head says so for good.
+func (c *Chain) lock(ctx context.Context, st *store.Store, logID models.ID) (*models.AuditHead, error) {
+	locked, err := st.LockAuditHead(ctx, logID)
+	if err != nil {
+		return nil, err
+	}
+	head := &locked.AuditHead
+	if !c.IsSigned(head) || (locked.LastSeq > head.Seq && head.BrokenAt == 0) {
+		head.BrokenAt = max(head.Seq, 0) + 1
+	}
+	head.Seq = max(head.Seq, locked.LastSeq)
+	return head, nil
+}
+
+func (c *Chain) save(ctx context.Context, st *store.Store, head *models.AuditHead) error {
+	head.Signature = ed25519.Sign(c.signingKey, headMessage(head))
+	return st.SaveAuditHead(ctx, head)
+}
+
+// PublicKey checks what the chain signs.
+func (c *Chain) PublicKey() ed25519.PublicKey {
+	return ed25519.PublicKey(c.signingKey[ed25519.SeedSize:])
+}
+
+// IsSigned reports whether the head is one that this installation wrote.
+func (c *Chain) IsSigned(head *models.AuditHead) bool {
+	return ed25519.Verify(c.PublicKey(), headMessage(head), head.Signature)
+}
+
+func headMessage(head *models.AuditHead) []byte {
+	return encode("orgdesk audit head 1", head.OrgID.String(), number(head.Seq), string(head.Hash),
+		number(head.LastAt.UnixMicro()), number(head.BaseSeq), string(head.BaseHash), number(head.BrokenAt))
+}
+
+// Link returns the hash that an event must have after the one with the previous hash. The fields and their order are
+// a stored format.
+func (c *Chain) Link(previous []byte, e *models.AuditEvent) []byte {
+	mac := hmac.New(sha256.New, c.linkKey)
+	mac.Write(encode("orgdesk audit event 1", string(previous), e.OrgID.String(), number(e.Seq), e.ID.String(), string(e.Source),
+		string(e.ActorKind), e.ActorID, e.ActorName, e.ActorEmail, e.ImpersonatorID, e.ImpersonatorName, e.ImpersonatorEmail,
+		string(e.Action), string(e.ResourceType), e.ResourceID, e.ResourceLabel, e.Before, e.After, e.Reason,
+		e.IPAddress, e.UserAgent, e.RequestID, string(e.Channel), e.ApprovalStatus, e.ApprovalMetadata,
+		number(int64(e.RetentionDays)), number(e.CreatedAt.UnixMicro()), e.SearchText))
+	return mac.Sum(nil)
+}
+
+// encode puts its length before each field, so that no two lists of fields have the same bytes.
+func encode(fields ...string) []byte {
+	encoded := make([]byte, 0, 1024)
+	for _, field := range fields {
+		encoded = append(binary.AppendUvarint(encoded, uint64(len(field))), field...)
+	}
+	return encoded
+}
+
+func number(n int64) string { return strconv.FormatInt(n, 10) }

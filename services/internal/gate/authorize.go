@@ -1,0 +1,82 @@
+package gate
+
+import (
+	"context"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// authorize is the first tier of check.
+func (v *View) authorize(ctx context.Context, need models.Need, changes bool) error {
+	if err := v.admit(); err != nil {
+		return err
+	}
+	if changes && v.ReadOnly {
+		return models.ErrReadOnly
+	}
+	isSelf, err := v.isSelf(ctx, need.OrSelf)
+	if err != nil {
+		return err
+	}
+	leaving := isSelf && changes
+	if !need.BeforeMFA && !leaving && v.LacksRequiredMFA() {
+		return models.Errorf(models.CodeMFARequired, "%s requires two-factor authentication. Set it up in your account to continue.", v.Org.Name)
+	}
+	switch {
+	case need.Permission == "", isSelf && !changes:
+		return nil
+	case isSelf:
+		// No grant is needed to act on oneself, but a narrow token still cannot make its user leave.
+		return v.RequireScope(need.Permission)
+	}
+	return v.requireOnTarget(need)
+}
+
+// admit refuses whoever does not belong, and a credential that was made for another organization.
+func (v *View) admit() error {
+	if v.Actor.IsAnonymous() {
+		return models.ErrUnauthenticated
+	}
+	elsewhere := v.Actor.OrgID != models.NoID && v.Actor.OrgID != v.Org.ID
+	if elsewhere && (v.Kind != models.ActorUser || v.Member == nil || v.Org.IsDeleted()) {
+		return models.NotFound("organization")
+	}
+	if elsewhere {
+		return models.Errorf(models.CodeOrgMismatch, "This token was issued for another organization. Switch to this one first.")
+	}
+	return v.Admit()
+}
+
+// LacksRequiredMFA reports whether the member, or a token's sponsor, has to enrol before doing anything else.
+// An impersonator could not enrol for them, so is let through.
+func (v *View) LacksRequiredMFA() bool {
+	return v.Org.RequireMFA && v.Member != nil && !v.Member.HasMFA && v.Actor.Impersonator == nil
+}
+
+func (v *View) isSelf(ctx context.Context, person string) (bool, error) {
+	if person == "" || v.Kind != models.ActorUser {
+		return false, nil
+	}
+	subject, err := v.Person(ctx, person)
+	return err == nil && subject.Member != nil && v.Is(subject.Member.ID), err
+}
+
+func (v *View) requireOnTarget(need models.Need) error {
+	switch {
+	case need.Team != "":
+		team, err := v.Org.FindTeam(need.Team)
+		if err != nil {
+			return err
+		}
+		return v.RequireOnTeam(need.Permission, team)
+	case need.Project != "":
+		project, err := v.Org.FindProject(need.Project)
+		if err != nil {
+			return err
+		}
+		return v.RequireOnProject(need.Permission, project)
+	case v.Catalog.Get(need.Permission).Scope == models.ScopeProject:
+		return v.RequireScope(need.Permission)
+	}
+	return v.Require(need.Permission)
+}

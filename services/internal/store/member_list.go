@@ -1,0 +1,137 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// MemberFilter picks members. Each part that is set narrows it; the zero value picks everyone, by name.
+type MemberFilter struct {
+	Now    time.Time
+	Search string
+	Status models.MemberStatus
+	Among  *Among
+	Team   models.ID
+	// Project picks those who were let into it directly.
+	Project models.ID
+	// EndingBefore picks those with a running role or team place that ends before then.
+	EndingBefore time.Time
+	// AbsentSince picks those who have not signed in since then, or ever.
+	AbsentSince time.Time
+
+	Sort       models.MemberSort
+	Descending bool
+}
+
+// Among picks whoever holds one of the roles directly, is in one of the teams, or is one of the members.
+type Among struct {
+	Roles, Teams, Members []models.ID
+}
+
+func (f MemberFilter) picksEveryone() bool {
+	return f == MemberFilter{Now: f.Now, Sort: f.Sort, Descending: f.Descending}
+}
+
+const running = "(expires_at IS NULL OR expires_at > ?1)"
+
+func (t *Tenant) selectMembers(f MemberFilter) *bun.SelectQuery {
+	q := matching(t.db.NewSelect().TableExpr("members AS m").Where("m.org_id = ?", t.OrgID), "m.search_text", f.Search)
+	if f.Status != "" {
+		q = q.Where("m.status = ?", f.Status)
+	}
+	if f.Among != nil {
+		q = q.Where(`m.id IN (
+			SELECT member_id FROM member_roles WHERE org_id = ?0 AND role_id = ANY(?2) AND `+running+`
+			UNION ALL SELECT member_id FROM team_members WHERE org_id = ?0 AND team_id = ANY(?3) AND `+running+`
+			UNION ALL SELECT id FROM members WHERE org_id = ?0 AND id = ANY(?4))`,
+			t.OrgID, f.Now, idArray(f.Among.Roles), idArray(f.Among.Teams), idArray(f.Among.Members))
+	}
+	if f.Team != models.NoID {
+		q = q.Where("m.id IN (SELECT member_id FROM team_members WHERE org_id = ?0 AND team_id = ?2 AND "+running+")", t.OrgID, f.Now, f.Team)
+	}
+	if f.Project != models.NoID {
+		q = q.Where("m.id IN (SELECT member_id FROM project_members WHERE org_id = ? AND project_id = ?)", t.OrgID, f.Project)
+	}
+	if !f.EndingBefore.IsZero() {
+		q = q.Where(`m.id IN (
+			SELECT member_id FROM member_roles WHERE org_id = ?0 AND expires_at > ?1 AND expires_at < ?2
+			UNION ALL SELECT member_id FROM team_members WHERE org_id = ?0 AND expires_at > ?1 AND expires_at < ?2)`,
+			t.OrgID, f.Now, f.EndingBefore)
+	}
+	if !f.AbsentSince.IsZero() {
+		q = q.Where("NOT EXISTS (SELECT FROM users u WHERE u.id = m.user_id AND u.last_sign_in_at >= ?)", f.AbsentSince)
+	}
+	return q
+}
+
+func (t *Tenant) selectMemberIDs(f MemberFilter) *bun.SelectQuery {
+	order := "m.name_key ?0, m.id ?0"
+	switch f.Sort {
+	case models.SortByEmail:
+		order = "m.email_key ?0"
+	case models.SortByJoined:
+		order = "m.joined_at ?0, m.id ?0"
+	}
+	direction := bun.Safe("ASC")
+	if f.Descending {
+		direction = "DESC"
+	}
+	return t.selectMembers(f).ColumnExpr("m.id").OrderExpr(order, direction)
+}
+
+// MemberPage returns one page of the members that the filter picks.
+func (t *Tenant) MemberPage(ctx context.Context, f MemberFilter, request models.PageRequest) (models.Page[*models.Member], error) {
+	request = request.Normalized()
+	f.Search = request.Query
+	page := models.Page[*models.Member]{Page: request.Page, Size: request.Size, TotalIsExact: true}
+	var ids []models.ID
+	err := paged(t.selectMemberIDs(f), request).Scan(ctx, &ids)
+	if err != nil {
+		return page, err
+	}
+	switch {
+	case len(ids) < request.Size && (len(ids) > 0 || request.Page == 1):
+		page.Total = request.Offset() + len(ids)
+	case f.picksEveryone():
+		page.Total, err = t.MemberCount(ctx)
+	default:
+		page.Total, page.TotalIsExact, err = t.countUpTo(ctx, t.selectMembers(f), models.MaxExactTotal)
+	}
+	if err != nil {
+		return page, err
+	}
+	page.Items, err = t.Members(ctx, ids)
+	return page, err
+}
+
+// MemberIDs lists everyone that the filter picks, in its order.
+func (t *Tenant) MemberIDs(ctx context.Context, f MemberFilter) ([]models.ID, error) {
+	var ids []models.ID
+	err := t.selectMemberIDs(f).Scan(ctx, &ids)
+	return ids, err
+}
+
+// EachMember visits everyone that the filter picks, in its order, holding one batch of them in memory at a time.
+func (t *Tenant) EachMember(ctx context.Context, f MemberFilter, visit func(*models.Member) error) error {
+	ids, err := t.MemberIDs(ctx, f)
+	if err != nil {
+		return err
+	}
+	for batch := range slices.Chunk(ids, batchSize) {
+		members, err := t.Members(ctx, batch)
+		if err != nil {
+			return err
+		}
+		for _, member := range members {
+			if err := visit(member); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

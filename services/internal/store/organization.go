@@ -1,0 +1,84 @@
+package store
+
+import (
+	"context"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// ClaimSlug takes a slug for an organization for good, and reports whether it is that organization's now.
+func (s *Store) ClaimSlug(ctx context.Context, slug string, orgID models.ID) (bool, error) {
+	var holder models.ID
+	err := s.db.NewRaw(`INSERT INTO organization_slugs (slug, org_id) VALUES (?, ?)
+		ON CONFLICT (slug) DO UPDATE SET slug = excluded.slug RETURNING org_id`, slug, orgID).Scan(ctx, &holder)
+	return holder == orgID, err
+}
+
+// CurrentSlug returns the present slug of the organization that has or once had this one, or "".
+func (s *Store) CurrentSlug(ctx context.Context, slug string) (string, error) {
+	var current string
+	err := s.db.NewRaw(`SELECT coalesce((SELECT o.slug FROM organization_slugs s JOIN organizations o ON o.id = s.org_id
+		WHERE s.slug = ?), '')`, slug).Scan(ctx, &current)
+	return current, err
+}
+
+func (t *Tenant) InsertOrganization(ctx context.Context, org *models.Organization) error {
+	t.Journal.Structure = true
+	return insertRows(ctx, t, "organizations", []*models.Organization{org}, "")
+}
+
+func (t *Tenant) UpdateOrganization(ctx context.Context, org *models.Organization) error {
+	t.Journal.Wrote, t.Journal.Structure = true, true
+	_, err := t.db.NewUpdate().Model(org).ExcludeColumn("created_at").Where("id = ?", t.OrgID).Exec(ctx)
+	return err
+}
+
+// Affiliation is one of a user's organizations.
+type Affiliation struct {
+	OrgID          models.ID
+	Slug           string
+	Name           string
+	Status         models.MemberStatus
+	IsPrimaryOwner bool
+	IsDeleted      bool
+	MemberCount    int
+}
+
+// Affiliations lists every organization in which a user has a membership, the deleted ones too.
+func (s *Store) Affiliations(ctx context.Context, userID models.ID) ([]Affiliation, error) {
+	var affiliations []Affiliation
+	err := s.db.NewRaw(`
+		SELECT o.id AS org_id, o.slug, o.name, m.status, m.is_primary_owner, o.deleted_at IS NOT NULL AS is_deleted, o.member_count
+		FROM members m JOIN organizations o ON o.id = m.org_id WHERE m.user_id = ? ORDER BY o.slug`, userID).Scan(ctx, &affiliations)
+	return affiliations, err
+}
+
+// OrganizationIDs lists every organization, the deleted ones too.
+func (s *Store) OrganizationIDs(ctx context.Context) ([]models.ID, error) {
+	var ids []models.ID
+	err := s.db.NewRaw("SELECT id FROM organizations ORDER BY slug").Scan(ctx, &ids)
+	return ids, err
+}
+
+// OrganizationsLackingDefaults lists the living organizations that have yet to be given one of these member defaults.
+func (s *Store) OrganizationsLackingDefaults(ctx context.Context, grants []string) ([]models.ID, error) {
+	var ids []models.ID
+	err := s.db.NewRaw(`SELECT id FROM organizations o JOIN applied_defaults d ON d.org_id = o.id
+		WHERE deleted_at IS NULL AND NOT d.grants @> ?`, pgdialect.Array(grants)).Scan(ctx, &ids)
+	return ids, err
+}
+
+// AppliedDefaults returns the member defaults that the organization has been given once already.
+func (t *Tenant) AppliedDefaults(ctx context.Context) ([]string, error) {
+	var grants []string
+	err := t.db.NewRaw("SELECT unnest(grants) FROM applied_defaults WHERE org_id = ?", t.OrgID).Scan(ctx, &grants)
+	return grants, err
+}
+
+// AddAppliedDefaults notes more member defaults as given.
+func (t *Tenant) AddAppliedDefaults(ctx context.Context, grants []string) error {
+	return t.write(ctx, `INSERT INTO applied_defaults AS d (org_id, grants) VALUES (?, ?)
+		ON CONFLICT (org_id) DO UPDATE SET grants = d.grants || excluded.grants`, t.OrgID, pgdialect.Array(grants))
+}
