@@ -6,8 +6,19 @@ CREATE EXTENSION IF NOT EXISTS pg_trgm;
 CREATE TABLE installation (
     only_row     boolean PRIMARY KEY DEFAULT true CHECK (only_row),
     -- Derived from the secret key, so that starting with another one is noticed.
-    secret_check bytea NOT NULL
+    secret_check bytea NOT NULL,
+    -- A cached credential serves only at the current version.
+    credential_version bigint NOT NULL DEFAULT 0
 );
+
+-- For triggers on whatever a credential is resolved from. The version is at least the time in microseconds, so a
+-- restored database never repeats one.
+CREATE FUNCTION raise_credential_version() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE installation SET credential_version =
+        greatest(credential_version + 1, (extract(epoch FROM statement_timestamp()) * 1e6)::bigint);
+    RETURN NULL;
+END $$;
 
 CREATE TABLE users (
     id                uuid PRIMARY KEY,
@@ -264,6 +275,15 @@ CREATE TABLE tokens (
 );
 CREATE INDEX tokens_by_user ON tokens (user_id) WHERE user_id IS NOT NULL;
 CREATE INDEX tokens_by_org ON tokens (org_id, sponsor_id) WHERE org_id IS NOT NULL;
+
+-- Deferred, so that the one row is locked last and briefly.
+CREATE CONSTRAINT TRIGGER credential_version AFTER UPDATE OF name, scopes, sponsor_id, expires_at OR DELETE ON tokens
+    INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION raise_credential_version();
+CREATE CONSTRAINT TRIGGER credential_version AFTER UPDATE ON users
+    INITIALLY DEFERRED FOR EACH ROW
+    WHEN ((OLD.email, OLD.name, OLD.disabled, OLD.platform_admin, OLD.superadmin)
+        <> (NEW.email, NEW.name, NEW.disabled, NEW.platform_admin, NEW.superadmin))
+    EXECUTE FUNCTION raise_credential_version();
 
 -- Counters for rate limits. Unlogged: a crash may forget them, and counting waits for no disk.
 CREATE UNLOGGED TABLE throttles (

@@ -23,6 +23,7 @@ type Gate struct {
 	Catalog *models.Catalog
 	Chain   *chain.Chain
 	Cache   *access.Cache
+	Present *access.Present
 	Jobs    *river.Client[*sql.Tx]
 	Log     *slog.Logger
 	Clock   func() time.Time
@@ -57,11 +58,11 @@ func (g *Gate) Read(ctx context.Context, actor models.Actor, org string, need mo
 
 // Peek is Read for a caller that does its own authorizing, as the actor need not belong to the organization.
 func (g *Gate) Peek(ctx context.Context, actor models.Actor, org string) (*View, error) {
-	stamp, err := g.Store.Stamp(ctx, org)
+	versions, err := g.versions(ctx, org)
 	if err != nil {
 		return nil, err
 	}
-	return g.open(ctx, g.Store, actor, stamp)
+	return g.open(ctx, g.Store, actor, versions.Stamp(org))
 }
 
 // Guard is the first tier of check as a door runs it, before it reads the request's body. If the request would have
@@ -90,7 +91,7 @@ func (g *Gate) open(ctx context.Context, st *store.Store, actor models.Actor, st
 	return view, err
 }
 
-// SubjectOf resolves any actor in the organization, as it was before this transaction changed anything.
+// SubjectOf resolves any actor in the organization.
 func (v *View) SubjectOf(ctx context.Context, actor models.Actor) (*authz.Subject, error) {
 	var ref store.MemberRef
 	switch actor.Kind {
@@ -113,6 +114,11 @@ func (v *View) Person(ctx context.Context, person string) (*authz.Subject, error
 }
 
 func (v *View) resolve(ctx context.Context, ref store.MemberRef) (*authz.Subject, error) {
+	if v.Store.Journal.Wrote {
+		// What this transaction has written may yet be undone, so it must not reach the cache.
+		member, err := v.Store.Member(ctx, ref)
+		return v.About(member), err
+	}
 	org, member, err := v.gate.Cache.Resolve(ctx, v.Store.Store, v.stamp, ref)
 	if err != nil {
 		return nil, err

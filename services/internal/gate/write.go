@@ -140,6 +140,7 @@ var errRollBack = errors.New("roll back")
 
 func (g *Gate) transact(ctx context.Context, fn func(*store.Store) error) error {
 	const attempts = 4
+	defer forgetVersions(ctx)
 	for attempt := 1; ; attempt++ {
 		err := g.Store.InTx(ctx, func(st *store.Store) error {
 			if err := fn(st); err != nil || g.preview == nil {

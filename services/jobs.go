@@ -1,0 +1,107 @@
+package services
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+
+	"github.com/orgdesk/orgdesk/services/database"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/mail"
+)
+
+// StartJobs works the queue until StopJobs. Any number of replicas may.
+func (s *Services) StartJobs(ctx context.Context) error {
+	return s.gate.Jobs.Start(context.WithoutCancel(ctx))
+}
+
+// StopJobs lets running jobs finish until ctx ends, and then cancels them. They are tried again later.
+func (s *Services) StopJobs(ctx context.Context) error {
+	if s.gate.Jobs.Stop(ctx) == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	return s.gate.Jobs.StopAndCancel(ctx)
+}
+
+// RunChores does all periodic upkeep now, without the queue.
+func (s *Services) RunChores(ctx context.Context) error {
+	var failures []error
+	for _, chore := range s.chores() {
+		failures = append(failures, chore.Run(ctx))
+	}
+	return errors.Join(failures...)
+}
+
+func (s *Services) chores() []gate.Chore {
+	throttles := gate.Chore{Name: "throttles", Every: 10 * time.Minute, Run: func(ctx context.Context) error {
+		return s.gate.Store.DeleteLapsedThrottles(ctx, s.Now())
+	}}
+	return slices.Concat([]gate.Chore{throttles}, s.Org.Chores(), s.Identity.Chores(), s.Audit.Chores())
+}
+
+const (
+	choreTimeout = 30 * time.Minute
+	// pollInterval is the longest that a mail waits. The queue polls, since PgBouncer does not pass on LISTEN.
+	pollInterval = 300 * time.Millisecond
+)
+
+type choreJob struct {
+	Name string `json:"name"`
+}
+
+func (choreJob) Kind() string { return "chore" }
+
+type choreWorker struct {
+	river.WorkerDefaults[choreJob]
+	chores []gate.Chore
+}
+
+func (w *choreWorker) Timeout(*river.Job[choreJob]) time.Duration { return choreTimeout }
+
+func (w *choreWorker) Work(ctx context.Context, job *river.Job[choreJob]) error {
+	for _, chore := range w.chores {
+		if chore.Name == job.Args.Name {
+			return chore.Run(ctx)
+		}
+	}
+	return river.JobCancel(errors.New("this version has no such chore"))
+}
+
+func (s *Services) newQueue(db *database.DB) (*river.Client[*sql.Tx], error) {
+	chores := s.chores()
+	workers := river.NewWorkers()
+	river.AddWorker(workers, s.Mail)
+	river.AddWorker(workers, &choreWorker{chores: chores})
+	var periodic []*river.PeriodicJob
+	for _, chore := range chores {
+		periodic = append(periodic, river.NewPeriodicJob(river.PeriodicInterval(chore.Every), func() (river.JobArgs, *river.InsertOpts) {
+			return choreJob{chore.Name}, &river.InsertOpts{MaxAttempts: 3}
+		}, &river.PeriodicJobOpts{RunOnStart: true}))
+	}
+	return river.NewClient(riverdatabasesql.New(db.DB.DB), &river.Config{
+		Workers: workers, PeriodicJobs: periodic,
+		Queues: map[string]river.QueueConfig{
+			river.QueueDefault: {MaxWorkers: 2, FetchPollInterval: 2 * time.Second},
+			mail.Queue:         {MaxWorkers: 8},
+		},
+		PollOnly: true, FetchCooldown: 20 * time.Millisecond, FetchPollInterval: pollInterval,
+		// A mail that was being sent when its replica died is taken up again after this long.
+		RescueStuckJobsAfter: 2 * time.Minute,
+		Logger:               slog.New(warningsOnly{s.gate.Log.Handler()}),
+	})
+}
+
+// warningsOnly keeps the queue's routine notes out of the log.
+type warningsOnly struct{ slog.Handler }
+
+func (w warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && w.Handler.Enabled(ctx, level)
+}

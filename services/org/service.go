@@ -1,0 +1,51 @@
+// Package org is organizations and all that must commit together inside one: members, roles, teams, projects and
+// invitations. An organization is named by id or slug, and a person by membership id, user id, email or external id.
+package org
+
+import (
+	"context"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/mail"
+)
+
+// Config is what the operator decides about organizations.
+type Config struct {
+	// NoSelfService leaves creating organizations to the host, platform admins and the command line.
+	NoSelfService bool
+	// RequireIdentityVerification lets only people whom a platform admin has verified become owners.
+	RequireIdentityVerification bool
+	// InvitationsPerDay caps an organization's invitation mail. Zero means no cap.
+	InvitationsPerDay int
+}
+
+type Service struct {
+	gate   *gate.Gate
+	outbox *mail.Outbox
+	cfg    Config
+}
+
+func New(g *gate.Gate, outbox *mail.Outbox, cfg Config) *Service { return &Service{g, outbox, cfg} }
+
+// Chores lists the service's periodic upkeep.
+func (s *Service) Chores() []gate.Chore {
+	_ = time.Minute
+	return nil
+}
+
+// Preview runs one change through the service that it is given, with every check, undoes it, and returns who would
+// gain and lose what.
+func (s *Service) Preview(change func(*Service) error) (models.Impact, error) {
+	var impact models.Impact
+	err := change(&Service{s.gate.Previewing(&impact), s.outbox, s.cfg})
+	return impact, err
+}
+
+// Guard is the first tier of check, as a door runs it before it reads a request's body. changes says that the request
+// would change something, so that a refusal is recorded.
+func (s *Service) Guard(ctx context.Context, actor models.Actor, org string, need models.Need, changes bool) error {
+	_, err := s.gate.Guard(ctx, actor, org, need, changes)
+	return err
+}

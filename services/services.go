@@ -1,0 +1,108 @@
+// Package services wires the services to one database, one secret and one catalog. Every rule of orgdesk is enforced
+// below this package; the doors above it only parse and render.
+package services
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"path/filepath"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/audit"
+	"github.com/orgdesk/orgdesk/services/database"
+	"github.com/orgdesk/orgdesk/services/identity"
+	"github.com/orgdesk/orgdesk/services/internal/access"
+	"github.com/orgdesk/orgdesk/services/internal/chain"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+	"github.com/orgdesk/orgdesk/services/mail"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+// Config is what the operator decides. Only DataDir or SecretKey is required.
+type Config struct {
+	DataDir string
+	// SecretKey defaults to one that is generated into DataDir.
+	SecretKey string
+	Catalog   *models.Catalog
+	BaseURL   string
+	SMTPURL   string
+	MailFrom  string
+	// WriteRate is how many writes an actor may make in a minute. Zero means no limit.
+	WriteRate int
+	Org       org.Config
+	Identity  identity.Config
+	Log       *slog.Logger
+	Clock     func() time.Time
+}
+
+// Services is everything that a door may call.
+type Services struct {
+	Org      *org.Service
+	Identity *identity.Service
+	Audit    *audit.Service
+	Mail     *mail.Outbox
+	Catalog  *models.Catalog
+
+	gate *gate.Gate
+}
+
+// MailDir is where mail goes when no SMTP server is set.
+func MailDir(dataDir string) string { return filepath.Join(dataDir, "mail") }
+
+// New wires the services to a migrated database. It refuses a secret key other than the one first used with it.
+func New(ctx context.Context, db *database.DB, cfg Config) (*Services, error) {
+	if cfg.Catalog == nil {
+		cfg.Catalog = models.BuiltinCatalog()
+	}
+	if cfg.Log == nil {
+		cfg.Log = slog.New(slog.DiscardHandler)
+	}
+	if cfg.Clock == nil {
+		cfg.Clock = time.Now
+	}
+	st := store.New(db.DB)
+	keys, err := install(ctx, st, cfg)
+	if err != nil {
+		return nil, err
+	}
+	outbox, err := mail.NewOutbox(mail.Config{BaseURL: cfg.BaseURL, SMTPURL: cfg.SMTPURL, From: cfg.MailFrom, Dir: MailDir(cfg.DataDir)}, keys, st, cfg.Log)
+	if err != nil {
+		return nil, err
+	}
+	g := &gate.Gate{
+		Store: st, Catalog: cfg.Catalog, Chain: chain.New(keys), Cache: access.NewCache(), Present: access.NewPresent(st),
+		Log: cfg.Log, Clock: cfg.Clock, WriteRate: cfg.WriteRate,
+	}
+	s := &Services{Org: org.New(g, outbox, cfg.Org), Audit: audit.New(g), Mail: outbox, Catalog: cfg.Catalog, gate: g}
+	if s.Identity, err = identity.New(g, outbox, keys, cfg.Identity); err != nil {
+		return nil, err
+	}
+	g.Jobs, err = s.newQueue(db)
+	return s, err
+}
+
+// Now is the services' clock.
+func (s *Services) Now() time.Time { return s.gate.Now() }
+
+// Ping reports whether the database answers.
+func (s *Services) Ping(ctx context.Context) error { return s.gate.Store.Ping(ctx) }
+
+// ForRequest lets all that one request asks of the services share a single read of the versions that keep caches
+// fresh. org is the organization in its URL, if any.
+func ForRequest(ctx context.Context, org string) context.Context { return gate.ForRequest(ctx, org) }
+
+// Refusal returns what a caller may be told about err, or nil if it is a fault of orgdesk's own.
+func Refusal(err error) *models.Error {
+	switch refusal := models.AsError(err); {
+	case refusal != nil:
+		return refusal
+	case database.IsUnavailable(err):
+		return models.Errorf(models.CodeUnavailable, "The database cannot be reached. Try again in a moment.")
+	case errors.Is(err, context.Canceled):
+		return models.Errorf(models.CodeUnavailable, "The request was cancelled.")
+	}
+	return nil
+}

@@ -1,0 +1,36 @@
+// Package email words the mail that orgdesk sends, and draws it as text and as HTML.
+package email
+
+import (
+	"context"
+	"strings"
+)
+
+// Message is one mail. Everything in it is plain text, and stays so in both renderings.
+type Message struct {
+	To         string
+	Subject    string
+	Paragraphs []string
+	// Button and URL make the one link that a mail may have.
+	Button, URL string
+	Footnote    string
+}
+
+// Text is the plain-text part.
+func (m Message) Text() string {
+	blocks := append([]string{}, m.Paragraphs...)
+	if m.URL != "" {
+		blocks = append(blocks, m.Button+":\n"+m.URL)
+	}
+	if m.Footnote != "" {
+		blocks = append(blocks, m.Footnote)
+	}
+	return strings.Join(blocks, "\n\n") + "\n"
+}
+
+// HTML is the HTML part.
+func (m Message) HTML(ctx context.Context) (string, error) {
+	var html strings.Builder
+	err := m.page().Render(ctx, &html)
+	return html.String(), err
+}
