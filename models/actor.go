@@ -64,6 +64,8 @@ type Actor struct {
 	AuthTime time.Time
 	// Impersonator, if set, is the platform admin behind the user. Such an actor is read-only.
 	Impersonator *Person
+	// VisitEndsAt is when impersonation or break-glass ends, and zero for any other actor.
+	VisitEndsAt time.Time
 
 	PlatformAdmin bool
 	Superadmin    bool

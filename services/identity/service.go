@@ -2,23 +2,77 @@
 package identity
 
 import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
 	"github.com/orgdesk/orgdesk/services/internal/gate"
 	"github.com/orgdesk/orgdesk/services/internal/secret"
 	"github.com/orgdesk/orgdesk/services/mail"
 )
 
 // Config is what the operator decides about signing in.
-type Config struct{}
+type Config struct {
+	// NoSignUp leaves accounts to invitations, imports and the command line.
+	NoSignUp bool
+	// NoPasswords leaves single sign-on as the only way in.
+	NoPasswords bool
+	// EmbedScope lists the user's permissions in each access token that names an organization.
+	EmbedScope bool
+	SSO        SSOConfig
+}
+
+// SSOConfig names the host's OpenID Connect provider. Without an issuer there is no single sign-on.
+type SSOConfig struct {
+	Issuer, ClientID, ClientSecret string
+	// Label is what the sign-in page calls the provider.
+	Label string
+}
 
 type Service struct {
-	gate   *gate.Gate
-	outbox *mail.Outbox
-	keys   *secret.Keys
-	cfg    Config
+	gate    *gate.Gate
+	outbox  *mail.Outbox
+	keys    *secret.Keys
+	cfg     Config
+	bearers *otter.Cache[bearerHash, *credential]
 }
 
 func New(g *gate.Gate, outbox *mail.Outbox, keys *secret.Keys, cfg Config) (*Service, error) {
-	return &Service{g, outbox, keys, cfg}, nil
+	switch {
+	case (cfg.SSO.Issuer == "") != (cfg.SSO.ClientID == ""):
+		return nil, errors.New("single sign-on needs both --oidc-issuer and --oidc-client-id")
+	case cfg.NoPasswords && cfg.SSO.Issuer == "":
+		return nil, errors.New("with passwords turned off and no --oidc-issuer, nobody could sign in")
+	}
+	bearers, err := otter.New(&otter.Options[bearerHash, *credential]{MaximumSize: maxCachedBearers})
+	return &Service{gate: g, outbox: outbox, keys: keys, cfg: cfg, bearers: bearers}, err
 }
 
-func (s *Service) Chores() []gate.Chore { return nil }
+// Chores lists the service's periodic upkeep.
+func (s *Service) Chores() []gate.Chore {
+	return []gate.Chore{{Name: "credentials", Every: time.Hour, Run: func(ctx context.Context) error {
+		// Only what lapsed a while ago, since deleting that does not empty the replicas' caches.
+		return s.gate.Store.DeleteLapsedCredentials(ctx, s.gate.Now().Add(-2*time.Hour))
+	}}}
+}
+
+// Methods is the ways in that the operator allows.
+type Methods struct {
+	Passwords bool
+	// SignUp says that anyone may ask for a link that creates an account.
+	SignUp bool
+	// SSO is the provider's label, or "" if there is none.
+	SSO string
+}
+
+func (s *Service) Methods() Methods {
+	methods := Methods{Passwords: !s.cfg.NoPasswords, SignUp: !s.cfg.NoPasswords && !s.cfg.NoSignUp, SSO: s.cfg.SSO.Label}
+	if s.cfg.SSO.Issuer == "" {
+		methods.SSO = ""
+	} else if methods.SSO == "" {
+		methods.SSO = "single sign-on"
+	}
+	return methods
+}

@@ -1,0 +1,159 @@
+package identity
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/password"
+	"github.com/orgdesk/orgdesk/services/internal/secret"
+)
+
+// Credentials is what someone types to sign in. Code is from their authenticator app, or a recovery code.
+type Credentials struct {
+	Email, Password, Code string
+}
+
+// proven is someone who has shown who they are, and has no session yet.
+type proven struct {
+	user   *models.User
+	method string
+	at     time.Time
+}
+
+var (
+	errWrongPassword = models.Errorf(models.CodeUnauthenticated, "That email address and password do not match.")
+	errDisabled      = models.Errorf(models.CodeUnauthenticated, "This account has been disabled.")
+)
+
+// SignIn opens a console session. If the account has a second factor and no code is given, the error is a *Challenge.
+func (s *Service) SignIn(ctx context.Context, origin models.Origin, credentials Credentials) (sessionToken string, err error) {
+	who, err := s.checkCredentials(ctx, origin, credentials)
+	if err != nil {
+		return "", err
+	}
+	return s.openConsoleSession(ctx, who.user.Actor(origin), who, origin)
+}
+
+// OpenSession signs someone in to the console on the operator's word alone.
+func (s *Service) OpenSession(ctx context.Context, actor models.Actor, email string, origin models.Origin) (sessionToken string, err error) {
+	if err := requireOperator(actor); err != nil {
+		return "", err
+	}
+	user, err := s.findUser(ctx, email)
+	if err != nil {
+		return "", err
+	}
+	return s.openConsoleSession(ctx, actor, proven{user, "operator", s.gate.Now()}, origin)
+}
+
+func (s *Service) checkCredentials(ctx context.Context, origin models.Origin, credentials Credentials) (proven, error) {
+	switch {
+	case s.cfg.NoPasswords:
+		return proven{}, errNoPasswords
+	case strings.TrimSpace(credentials.Email) == "":
+		return proven{}, models.Invalid("email", "Enter your email address.")
+	case credentials.Password == "":
+		return proven{}, models.Invalid("password", "Enter your password.")
+	}
+	user, err := s.checkPassword(ctx, origin, credentials)
+	if err != nil {
+		return proven{}, err
+	}
+	return s.checkSecondFactor(ctx, origin, proven{user, "password", s.gate.Now()}, credentials.Code)
+}
+
+// checkPassword does the same work whether or not the address has an account.
+func (s *Service) checkPassword(ctx context.Context, origin models.Origin, credentials Credentials) (*models.User, error) {
+	counters, err := s.signInCounters(ctx, credentials.Email, origin)
+	if err != nil {
+		return nil, err
+	}
+	user, err := s.gate.Store.UserByEmail(ctx, credentials.Email)
+	if err != nil {
+		return nil, err
+	}
+	// Only an address is logged: anything else in that field may well be a password.
+	typed, _ := models.ParseEmail(credentials.Email)
+	hash, target := "", models.Subject{Type: models.ResourceUser, Label: typed}
+	if user != nil {
+		hash, target = user.PasswordHash, user.Subject()
+	}
+	right, err := s.guess(ctx, counters, func() (bool, error) { return password.Matches(ctx, hash, credentials.Password) })
+	if err == nil && !right {
+		return nil, s.recordFailure(ctx, origin, target, "password", errWrongPassword)
+	}
+	return user, err
+}
+
+// checkSecondFactor finishes a proof whose first factor has passed.
+func (s *Service) checkSecondFactor(ctx context.Context, origin models.Origin, who proven, code string) (proven, error) {
+	switch {
+	case who.user.Disabled:
+		return proven{}, errDisabled
+	case !who.user.HasMFA:
+		return who, nil
+	case strings.TrimSpace(code) == "":
+		return proven{}, s.challenge(who)
+	}
+	factor, err := s.spendCode(ctx, origin, who.user, code)
+	if err == nil && factor == "" {
+		err = s.recordFailure(ctx, origin, who.user.Subject(), "code", models.Errorf(models.CodeUnauthenticated, wrongCode).On("code"))
+	}
+	return proven{who.user, who.method + " and " + factor, s.gate.Now()}, err
+}
+
+// recordFailure logs a wrong guess, and returns its refusal.
+func (s *Service) recordFailure(ctx context.Context, origin models.Origin, target models.Subject, factor string, refusal error) error {
+	err := s.gate.WriteAccount(ctx, models.Actor{Origin: origin}, func(tx *gate.AccountTx) error {
+		tx.Record(models.Change{Action: models.ActionSignInFailed, Subject: target, After: models.Fields{"wrong": models.Value(factor)}})
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return refusal
+}
+
+func (s *Service) openConsoleSession(ctx context.Context, by models.Actor, who proven, origin models.Origin) (string, error) {
+	token := secret.NewToken()
+	session := s.newSession(who.user.ID, models.ChannelConsole, origin)
+	session.TokenHash = secret.HashToken(token)
+	if err := s.admit(ctx, by, who, session, origin, nil); err != nil {
+		return "", err
+	}
+	return token, nil
+}
+
+// admit stores the session of someone proven, along with whatever also adds to it. Signing in is throttled by its own
+// counters, so the write is made as nobody, out of reach of the limit on an actor's writes.
+func (s *Service) admit(ctx context.Context, by models.Actor, who proven, session *models.Session, origin models.Origin, also func(*gate.AccountTx) error) error {
+	return s.gate.WriteAccount(ctx, models.Actor{}, func(tx *gate.AccountTx) error {
+		user, err := usable(tx.Store.LockUser(ctx, who.user.ID))
+		if err != nil {
+			return err
+		}
+		if user.PasswordHash != who.user.PasswordHash {
+			// It was reset while it was being checked.
+			return errWrongPassword
+		}
+		user.LastSignInAt, session.AuthTime = tx.Now, who.at
+		if err := tx.Store.UpdateUser(ctx, user); err != nil {
+			return err
+		}
+		if err := tx.Store.InsertSession(ctx, session); err != nil {
+			return err
+		}
+		if err := tx.Store.NoteFamiliarNetwork(ctx, user.ID, network(origin), tx.Now.Add(familiarFor)); err != nil {
+			return err
+		}
+		tx.Actor = by
+		tx.Record(models.Change{Action: models.ActionUserSignedIn, Subject: user.Subject(), After: models.Fields{"method": models.Value(who.method)}})
+		if also == nil {
+			return nil
+		}
+		return also(tx)
+	})
+}

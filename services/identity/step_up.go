@@ -1,0 +1,65 @@
+package identity
+
+import (
+	"context"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/password"
+)
+
+// Proof is a password, or else a code from the authenticator app or a recovery code.
+type Proof struct {
+	Password, Code string
+}
+
+// StepUp lets a signed-in person prove again who they are, which counts in that session for StepUpLifetime.
+func (s *Service) StepUp(ctx context.Context, actor models.Actor, proof Proof) error {
+	if actor.Kind == models.ActorBreakGlass {
+		// A superadmin who is breaking glass still has their own password.
+		actor.Kind = models.ActorUser
+	}
+	if err := requireSession(actor); err != nil {
+		return err
+	}
+	user, err := usable(s.gate.Store.User(ctx, actor.ID))
+	if err != nil {
+		return err
+	}
+	method, err := s.checkProof(ctx, actor.Origin, user, proof)
+	if err != nil {
+		return err
+	}
+	return s.noteStepUp(ctx, actor, method, s.gate.Now())
+}
+
+func (s *Service) checkProof(ctx context.Context, origin models.Origin, user *models.User, proof Proof) (method string, err error) {
+	switch {
+	case proof.Password == "" && proof.Code == "":
+		return "", models.Invalid("password", "Enter your password or a code.")
+	case proof.Password == "" && !user.HasMFA:
+		return "", models.Invalid("code", "Two-factor authentication is not set up for this account.")
+	case proof.Password == "":
+		if method, err = s.spendCode(ctx, origin, user, proof.Code); err == nil && method == "" {
+			err = s.recordFailure(ctx, origin, user.Subject(), "code", models.Errorf(models.CodeStepUpRequired, wrongCode).On("code"))
+		}
+		return method, err
+	case s.cfg.NoPasswords:
+		return "", errNoPasswords
+	}
+	// Counted apart from signing in, which any stranger can attempt.
+	counters := []counter{networkCounter(origin), {"step-up:" + user.ID.String(), guessesAtAccountFromNetwork}}
+	right, err := s.guess(ctx, counters, func() (bool, error) { return password.Matches(ctx, user.PasswordHash, proof.Password) })
+	if err == nil && !right {
+		err = s.recordFailure(ctx, origin, user.Subject(), "password", models.Errorf(models.CodeStepUpRequired, "That is not your password.").On("password"))
+	}
+	return "password", err
+}
+
+func (s *Service) noteStepUp(ctx context.Context, actor models.Actor, method string, at time.Time) error {
+	return s.writeOwn(ctx, actor, func(tx *gate.AccountTx, user *models.User) error {
+		tx.Record(models.Change{Action: models.ActionUserSteppedUp, Subject: user.Subject(), After: models.Fields{"method": models.Value(method)}})
+		return tx.Store.SetSessionAuthTime(ctx, actor.SessionID, at)
+	})
+}

@@ -1,0 +1,168 @@
+package identity
+
+import (
+	"context"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/secret"
+)
+
+// NewToken describes a long-lived token. A zero ExpiresAt means that it does not expire.
+type NewToken struct {
+	Name      string
+	Scopes    []string
+	ExpiresAt time.Time
+}
+
+// IssuedToken is a new token with its secret, which is never available again.
+type IssuedToken struct {
+	*models.Token
+	Secret string
+}
+
+// tokenPrefixes let people and secret scanners recognise a token.
+var tokenPrefixes = map[models.TokenKind]string{models.TokenPersonal: "odp_", models.TokenOrganization: "odo_", models.TokenService: "ods_"}
+
+// CreateToken makes a personal token for a signed-in person who has stepped up.
+func (s *Service) CreateToken(ctx context.Context, actor models.Actor, input NewToken) (IssuedToken, error) {
+	if err := s.requireFreshProof(actor); err != nil {
+		return IssuedToken{}, err
+	}
+	issued, err := s.draftToken(models.TokenPersonal, input)
+	if err != nil {
+		return IssuedToken{}, err
+	}
+	return issued, s.writeOwn(ctx, actor, func(tx *gate.AccountTx, user *models.User) error { return keepToken(ctx, tx, issued.Token, user) })
+}
+
+// CreateTokenFor makes a personal token for anyone, with every scope unless told otherwise. Only the operator may.
+func (s *Service) CreateTokenFor(ctx context.Context, actor models.Actor, email string, input NewToken) (IssuedToken, error) {
+	if err := requireOperator(actor); err != nil {
+		return IssuedToken{}, err
+	}
+	if len(input.Scopes) == 0 {
+		input.Scopes = []string{models.AllScopes}
+	}
+	issued, err := s.draftToken(models.TokenPersonal, input)
+	if err != nil {
+		return IssuedToken{}, err
+	}
+	_, err = s.writeUser(ctx, actor, email, func(tx *gate.AccountTx, user *models.User) error {
+		if user.Disabled {
+			return models.Errorf(models.CodeConflict, "%s is disabled, so a token of theirs would not work.", user.Email)
+		}
+		return keepToken(ctx, tx, issued.Token, user)
+	})
+	return issued, err
+}
+
+// CreateServiceToken makes a token with which the host acts in every organization. Only the operator may.
+func (s *Service) CreateServiceToken(ctx context.Context, actor models.Actor, input NewToken) (IssuedToken, error) {
+	if err := requireOperator(actor); err != nil {
+		return IssuedToken{}, err
+	}
+	issued, err := s.draftToken(models.TokenService, input)
+	if err != nil {
+		return IssuedToken{}, err
+	}
+	return issued, s.gate.WriteAccount(ctx, actor, func(tx *gate.AccountTx) error { return keepToken(ctx, tx, issued.Token, nil) })
+}
+
+func keepToken(ctx context.Context, tx *gate.AccountTx, token *models.Token, holder *models.User) error {
+	after := tokenFields(token)
+	if holder != nil {
+		token.UserID, after["user"] = holder.ID, models.Value(holder.Email)
+	}
+	tx.Record(models.Change{Action: models.ActionTokenCreated, Subject: token.Subject(), After: after})
+	return tx.Store.InsertToken(ctx, token)
+}
+
+func (s *Service) draftToken(kind models.TokenKind, input NewToken) (IssuedToken, error) {
+	name, err := models.CleanName("name", input.Name)
+	if err != nil {
+		return IssuedToken{}, err
+	}
+	scopes, err := s.gate.Catalog.CleanScopes(input.Scopes)
+	if err != nil {
+		return IssuedToken{}, err
+	}
+	for _, scope := range scopes {
+		if permission := s.gate.Catalog.Find(scope); permission != nil && !MayCarry(kind, permission) {
+			return IssuedToken{}, models.Invalid("scopes", "%s %s, so it cannot be put in this token.", scope, permission.WhyNotGrantable())
+		}
+	}
+	now := s.gate.Now()
+	if !input.ExpiresAt.IsZero() && (!input.ExpiresAt.After(now) || input.ExpiresAt.After(authz.Forever)) {
+		return IssuedToken{}, models.Invalid("expiresAt", "The expiry must be in the future, and before the year 10000.")
+	}
+	text := tokenPrefixes[kind] + secret.NewToken()
+	return IssuedToken{Secret: text, Token: &models.Token{
+		ID: models.NewID(), Kind: kind, Name: name, Hash: secret.HashToken(text), Hint: tokenPrefixes[kind] + "…" + text[len(text)-4:],
+		Scopes: scopes, ExpiresAt: input.ExpiresAt.UTC().Truncate(time.Microsecond), CreatedAt: now,
+	}}, nil
+}
+
+// MayCarry reports whether a kind of token could ever use a permission. A wildcard may cover one that it could not.
+func MayCarry(kind models.TokenKind, permission *models.Permission) bool {
+	if permission.Reserved == models.ForServiceTokens {
+		return kind == models.TokenService
+	}
+	return kind == models.TokenPersonal || permission.WhyNotGrantable() == ""
+}
+
+func tokenFields(token *models.Token) models.Fields {
+	return models.Fields{"kind": models.Value(token.Kind), "scopes": models.Value(token.Scopes)}.WithTime("expiresAt", token.ExpiresAt)
+}
+
+func pageOfTokens(tokens []*models.Token, page models.PageRequest) models.Page[*models.Token] {
+	return models.Paginate(models.Filter(tokens, func(token *models.Token) bool {
+		return models.Matches(page.Query, append([]string{token.Name, token.Hint}, token.Scopes...)...)
+	}), page)
+}
+
+// Tokens lists the actor's personal tokens, newest first.
+func (s *Service) Tokens(ctx context.Context, actor models.Actor, page models.PageRequest) (models.Page[*models.Token], error) {
+	if err := requireHolder(actor); err != nil {
+		return models.Page[*models.Token]{}, err
+	}
+	tokens, err := s.gate.Store.PersonalTokens(ctx, actor.ID)
+	return pageOfTokens(tokens, page), err
+}
+
+// TokensFor lists someone's personal tokens, or with no address the service tokens. Only the operator may.
+func (s *Service) TokensFor(ctx context.Context, actor models.Actor, email string) ([]*models.Token, error) {
+	if err := requireOperator(actor); err != nil {
+		return nil, err
+	}
+	if email == "" {
+		return s.gate.Store.ServiceTokens(ctx)
+	}
+	user, err := s.findUser(ctx, email)
+	if err != nil {
+		return nil, err
+	}
+	return s.gate.Store.PersonalTokens(ctx, user.ID)
+}
+
+// RevokeToken deletes one of the actor's personal tokens. The operator may delete anyone's, and service tokens.
+func (s *Service) RevokeToken(ctx context.Context, actor models.Actor, token string) error {
+	isOperator := actor.Kind == models.ActorOperator
+	if err := requireHolder(actor); err != nil && !isOperator {
+		return err
+	}
+	id, _ := models.ParseID(token)
+	return s.gate.WriteAccount(ctx, actor, func(tx *gate.AccountTx) error {
+		found, err := tx.Store.Token(ctx, id)
+		if err != nil {
+			return err
+		}
+		if found == nil || found.Kind == models.TokenOrganization || (!isOperator && found.UserID != actor.ID) {
+			return models.NotFound("token")
+		}
+		tx.Record(models.Change{Action: models.ActionTokenRevoked, Subject: found.Subject(), Before: tokenFields(found)})
+		return tx.Store.DeleteToken(ctx, id)
+	})
+}
