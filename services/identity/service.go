@@ -4,8 +4,10 @@ package identity
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"time"
 
+	"github.com/coreos/go-oidc/v3/oidc"
 	"github.com/maypok86/otter/v2"
 
 	"github.com/orgdesk/orgdesk/services/internal/gate"
@@ -32,11 +34,12 @@ type SSOConfig struct {
 }
 
 type Service struct {
-	gate    *gate.Gate
-	outbox  *mail.Outbox
-	keys    *secret.Keys
-	cfg     Config
-	bearers *otter.Cache[bearerHash, *credential]
+	gate     *gate.Gate
+	outbox   *mail.Outbox
+	keys     *secret.Keys
+	cfg      Config
+	bearers  *otter.Cache[bearerHash, *credential]
+	provider atomic.Pointer[oidc.Provider]
 }
 
 func New(g *gate.Gate, outbox *mail.Outbox, keys *secret.Keys, cfg Config) (*Service, error) {

@@ -1,0 +1,159 @@
+package identity
+
+import (
+	"context"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/password"
+	"github.com/orgdesk/orgdesk/views/email"
+)
+
+// Account is a person's own view of how they sign in.
+type Account struct {
+	*models.User
+	// PendingEmail is an address that they have asked to change to and not yet confirmed.
+	PendingEmail      string
+	HasPassword       bool
+	HasSSO            bool
+	RecoveryCodesLeft int
+}
+
+// Account returns the actor's own account. It is closed to an impersonator.
+func (s *Service) Account(ctx context.Context, actor models.Actor) (account Account, err error) {
+	if actor.Kind == models.ActorBreakGlass {
+		actor.Kind = models.ActorUser // to offer the ways to step up
+	}
+	if err := requireHolder(actor); err != nil {
+		return account, err
+	}
+	st := s.gate.Store
+	if account.User, err = usable(st.User(ctx, actor.ID)); err != nil {
+		return account, err
+	}
+	account.HasPassword = account.PasswordHash != "" && !s.cfg.NoPasswords
+	if account.PendingEmail, err = st.PendingEmail(ctx, actor.ID, s.gate.Now()); err != nil {
+		return account, err
+	}
+	if account.HasSSO, err = st.HasSSO(ctx, actor.ID, s.cfg.SSO.Issuer); err != nil {
+		return account, err
+	}
+	account.RecoveryCodesLeft, err = st.RecoveryCodesLeft(ctx, actor.ID)
+	return account, err
+}
+
+// Me is a user with the organizations in which they are active.
+type Me struct {
+	User          *models.User
+	Organizations []Standing
+}
+
+// Standing is what someone is and may do in one organization, within the scopes of the credential that asks.
+type Standing struct {
+	Organization       models.Organization
+	Roles, Permissions []string
+	IsAdmin, IsOwner   bool
+	// NeedsMFA says that they can do nothing there until they have set it up.
+	NeedsMFA bool
+}
+
+// Me answers any credential that stands for a user. An impersonator sees the visited organization alone.
+func (s *Service) Me(ctx context.Context, actor models.Actor) (me Me, err error) {
+	if actor.Kind == models.ActorBreakGlass {
+		actor.Kind = models.ActorUser
+	}
+	if err := requireUser(actor); err != nil {
+		return me, err
+	}
+	if me.User, err = usable(s.gate.Store.User(ctx, actor.ID)); err != nil {
+		return me, err
+	}
+	affiliations, err := s.gate.Store.Affiliations(ctx, actor.ID)
+	for _, affiliation := range affiliations {
+		if !actor.VisitEndsAt.IsZero() && affiliation.OrgID != actor.OrgID {
+			continue
+		}
+		view, err := s.gate.Peek(ctx, actor, affiliation.OrgID.String())
+		if err != nil {
+			return me, err
+		}
+		if view.Admit() == nil {
+			me.Organizations = append(me.Organizations, standingOf(view))
+		}
+	}
+	return me, err
+}
+
+func standingOf(view *gate.View) Standing {
+	standing := Standing{
+		Organization: view.Org.Organization, Roles: roleSlugs(view.Subject), Permissions: []string{},
+		IsAdmin: view.IsAdmin(), IsOwner: view.IsOwner(), NeedsMFA: view.LacksRequiredMFA(),
+	}
+	for _, holding := range view.Holdings() {
+		if !standing.NeedsMFA && view.Scopes.Implies(holding.Permission.Key) && (!view.ReadOnly || holding.Permission.IsRead()) {
+			standing.Permissions = append(standing.Permissions, holding.Grant().String())
+		}
+	}
+	return standing
+}
+
+// Rename changes a user's name. They may themselves, and so may a platform admin.
+func (s *Service) Rename(ctx context.Context, actor models.Actor, user, name string) (*models.User, error) {
+	if err := requireHolder(actor); err != nil {
+		return nil, err
+	}
+	if id, _ := models.ParseID(user); id != actor.ID && models.EmailKey(user) != models.EmailKey(actor.Email) {
+		if err := requireFlag(actor, actor.PlatformAdmin, "You can change only your own profile."); err != nil {
+			return nil, err
+		}
+	}
+	return s.changeUser(ctx, actor, user, UserChange{Name: &name})
+}
+
+// ChangePassword sets the actor's password after step-up, and ends their other sessions.
+func (s *Service) ChangePassword(ctx context.Context, actor models.Actor, newPassword string) error {
+	if err := s.requireFreshProof(actor); err != nil {
+		return err
+	}
+	if s.cfg.NoPasswords {
+		return errNoPasswords
+	}
+	hash, err := password.Hash(ctx, newPassword)
+	if err != nil {
+		return err
+	}
+	return s.writeOwn(ctx, actor, func(tx *gate.AccountTx, user *models.User) error {
+		if !user.EmailVerified {
+			return models.Errorf(models.CodeConflict, "Your address has not been verified. Set a password by resetting it instead.")
+		}
+		tx.Record(models.Change{Action: models.ActionPasswordChanged, Subject: user.Subject()})
+		s.notify(tx, user, "Your password was changed", "The password of your account was changed, and its other sessions were ended.")
+		return setPassword(ctx, tx, user, hash, actor.SessionID)
+	})
+}
+
+// RequestEmailChange mails a link to the new address after step-up. Whether that address has an account is told only
+// to whoever follows the link.
+func (s *Service) RequestEmailChange(ctx context.Context, actor models.Actor, address string) error {
+	if err := s.requireFreshProof(actor); err != nil {
+		return err
+	}
+	address, err := models.ParseEmail(address)
+	if err != nil {
+		return err
+	}
+	if address == actor.Email {
+		return models.Invalid("email", "That is your address already.")
+	}
+	if err := s.countMail(ctx, address, actor.Origin); err != nil {
+		return err
+	}
+	return s.writeOwn(ctx, actor, func(tx *gate.AccountTx, user *models.User) error {
+		if err := tx.Store.DeleteEmailChanges(ctx, user.ID); err != nil {
+			return err
+		}
+		tx.Record(models.Change{Action: models.ActionEmailChangeRequested, Subject: user.Subject(), After: models.Fields{"email": models.Value(address)}})
+		link := &models.AccountLink{Purpose: models.LinkEmailChange, UserID: user.ID, Email: address, ExpiresAt: tx.Now.Add(linkLifetime)}
+		return s.mailLink(ctx, tx, link, email.EmailChange)
+	})
+}

@@ -1,0 +1,142 @@
+package identity
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/password"
+	"github.com/orgdesk/orgdesk/services/internal/secret"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+	"github.com/orgdesk/orgdesk/views/email"
+	"github.com/orgdesk/orgdesk/views/paths"
+)
+
+// LinkAnswer is what the page behind a link asks for. A change of address needs none of it, and only the first user
+// gives an Email.
+type LinkAnswer struct {
+	Password, Name, Email string
+}
+
+var errLinkGone = models.Errorf(models.CodeNotFound, "This link has expired or has been used already. Ask for a new one.").On("token")
+
+// Link says what a link is for, and does not use it up.
+func (s *Service) Link(ctx context.Context, token string) (*models.AccountLink, error) {
+	link, err := s.gate.Store.AccountLink(ctx, secret.HashToken(token), s.gate.Now())
+	if err != nil {
+		return nil, err
+	}
+	if link == nil {
+		return nil, errLinkGone
+	}
+	return link, s.stillApplies(ctx, s.gate.Store, link)
+}
+
+// stillApplies refuses a link that events have overtaken.
+func (s *Service) stillApplies(ctx context.Context, st *store.Store, link *models.AccountLink) error {
+	switch {
+	case link.Purpose != models.LinkEmailChange && s.cfg.NoPasswords:
+		return errNoPasswords
+	case link.Purpose == models.LinkSignUp && s.cfg.NoSignUp:
+		return errNoSignUp
+	case link.Purpose == models.LinkSignUp:
+		if user, err := st.UserByEmail(ctx, link.Email); err != nil || user == nil || !user.IsClaimed() {
+			return err
+		}
+		return errLinkGone
+	case link.Purpose == models.LinkFirstUser:
+		if taken, err := st.HasVerifiedUser(ctx); err != nil || !taken {
+			return err
+		}
+		return errLinkGone
+	}
+	return nil
+}
+
+// FollowLink uses a link up and does what it is for. It signs nobody in, so a second factor is still asked for.
+func (s *Service) FollowLink(ctx context.Context, origin models.Origin, token string, answer LinkAnswer) (user *models.User, err error) {
+	link, err := s.Link(ctx, token)
+	if err != nil {
+		return nil, err
+	}
+	wanted, err := s.draftUser(cmp.Or(link.Email, answer.Email), cmp.Or(answer.Name, link.Name))
+	if err != nil {
+		return nil, err
+	}
+	if link.Purpose != models.LinkEmailChange {
+		if wanted.PasswordHash, err = password.Hash(ctx, answer.Password); err != nil {
+			return nil, err
+		}
+	}
+	err = s.gate.WriteAccount(ctx, models.Actor{}, func(tx *gate.AccountTx) (err error) {
+		if user, err = s.useLink(ctx, tx, link, wanted); err != nil {
+			return err
+		}
+		tx.Actor = user.Actor(origin)
+		// They have just shown the mailbox to be theirs, so a stranger's guesses must not keep them out now.
+		return tx.Store.NoteFamiliarNetwork(ctx, user.ID, network(origin), tx.Now.Add(familiarFor))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return user, s.gate.Store.ForgetAttempts(ctx, pairKey(user.Email, origin))
+}
+
+func (s *Service) useLink(ctx context.Context, tx *gate.AccountTx, link *models.AccountLink, wanted *models.User) (*models.User, error) {
+	// The account is locked before the link, in the order of everything else that voids links.
+	user, err := tx.Store.LockUser(ctx, link.UserID)
+	if err != nil {
+		return nil, err
+	}
+	if first, err := tx.Store.UseAccountLink(ctx, link); err != nil || !first {
+		return nil, cmp.Or(err, error(errLinkGone))
+	}
+	if err := s.stillApplies(ctx, tx.Store, link); err != nil {
+		return nil, err
+	}
+	switch {
+	case link.UserID == models.NoID:
+		return claim(ctx, tx, wanted)
+	case user.Disabled:
+		return nil, errDisabled
+	case link.Purpose == models.LinkEmailChange:
+		return user, s.changeEmail(ctx, tx, user, link.Email)
+	case models.EmailKey(link.Email) != user.EmailKey:
+		return nil, errLinkGone
+	}
+	user.Name, user.EmailVerified = cmp.Or(user.Name, wanted.Name), true
+	tx.Record(models.Change{Action: models.ActionPasswordReset, Subject: user.Subject()})
+	return user, setPassword(ctx, tx, user, wanted.PasswordHash, models.NoID)
+}
+
+// setPassword ends whatever the old password could have started: every session but one, and every link.
+func setPassword(ctx context.Context, tx *gate.AccountTx, user *models.User, hash string, keepSession models.ID) error {
+	user.PasswordHash = hash
+	if err := tx.Store.UpdateUser(ctx, user); err != nil {
+		return err
+	}
+	if _, err := tx.Store.DeleteSessions(ctx, user.ID, keepSession); err != nil {
+		return err
+	}
+	return tx.Store.DeleteAccountLinks(ctx, user.ID)
+}
+
+func (s *Service) changeEmail(ctx context.Context, tx *gate.AccountTx, user *models.User, address string) error {
+	s.notify(tx, user, "Your email address was changed", "Your account now uses "+address+" instead of this address.")
+	tx.Record(models.Change{
+		Action: models.ActionEmailChanged, Subject: user.Subject(),
+		Before: models.Fields{"email": models.Value(user.Email)}, After: models.Fields{"email": models.Value(address)},
+	})
+	user.Email, user.EmailVerified = address, true
+	if err := tx.Store.UpdateUser(ctx, user); store.IsDuplicate(err) {
+		return models.Errorf(models.CodeConflict, "%s already belongs to another account.", address).On("email")
+	} else if err != nil {
+		return err
+	}
+	return tx.Store.DeleteAccountLinks(ctx, user.ID)
+}
+
+func (s *Service) notify(tx *gate.AccountTx, user *models.User, subject, detail string) {
+	tx.Enqueue(s.outbox.Job(email.SecurityNotice(user.Email, subject, detail, s.outbox.URL(paths.AccountSecurity))))
+}

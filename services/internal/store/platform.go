@@ -1,0 +1,60 @@
+package store
+
+import (
+	"context"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// ListedOrganization is an organization as the back office lists it.
+type ListedOrganization struct {
+	models.Organization
+	MemberCount int
+	OwnerID     models.ID
+	OwnerEmail  string
+}
+
+// FindUsers pages through all accounts by address. The search is an id, or words from the name and address.
+func (s *Store) FindUsers(ctx context.Context, page models.PageRequest) (models.Page[*models.User], error) {
+	return findPage[*models.User](ctx, s, page, "u.*", "u.email_key", func() *bun.SelectQuery {
+		return searching(s.db.NewSelect().TableExpr("users u"), "u.id", "u.name || ' ' || u.email_key", page.Query)
+	})
+}
+
+// FindOrganizations pages through all organizations by slug, the deleted ones too. The search is an id, or words from
+// the name, the slug and the primary owner's address.
+func (s *Store) FindOrganizations(ctx context.Context, page models.PageRequest) (models.Page[ListedOrganization], error) {
+	const columns = `o.id, o.name, o.slug, o.allow_co_owners, o.require_mfa, o.audit_retention_days, o.legal_hold, o.deleted_at,
+		o.created_at, o.member_count, u.id AS owner_id, u.email AS owner_email`
+	return findPage[ListedOrganization](ctx, s, page, columns, "o.slug", func() *bun.SelectQuery {
+		owned := s.db.NewSelect().TableExpr("organizations o JOIN members m ON m.org_id = o.id AND m.is_primary_owner JOIN users u ON u.id = m.user_id")
+		return searching(owned, "o.id", "o.name || ' ' || o.slug || ' ' || u.email_key", page.Query)
+	})
+}
+
+// searching is for text that is not stored folded. It tries each word as typed, in lower case and capitalised, since
+// the database's locale may know the case of ASCII letters only.
+func searching(q *bun.SelectQuery, idColumn, text, search string) *bun.SelectQuery {
+	if id, isID := models.ParseID(strings.TrimSpace(search)); isID {
+		return q.Where("? = ?", bun.Safe(idColumn), id)
+	}
+	for word := range strings.FieldsSeq(search) {
+		lower := []rune(strings.ToLower(word))
+		spellings := []string{word, string(lower), strings.ToUpper(string(lower[:1])) + string(lower[1:])}
+		patterns := models.Map(spellings, func(spelling string) string { return "%" + likeEscaper.Replace(spelling) + "%" })
+		q = q.Where("? ILIKE ANY (ARRAY[?])", bun.Safe(text), bun.List(patterns))
+	}
+	return q
+}
+
+func findPage[Row any](ctx context.Context, s *Store, request models.PageRequest, columns, order string, from func() *bun.SelectQuery) (models.Page[Row], error) {
+	page := models.Page[Row]{Page: request.Page, Size: request.Size}
+	err := paged(from().ColumnExpr(columns).OrderExpr(order), request).Scan(ctx, &page.Items)
+	if err == nil {
+		page.Total, page.TotalIsExact, err = s.countUpTo(ctx, from(), models.MaxExactTotal)
+	}
+	return page, err
+}

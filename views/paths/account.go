@@ -1,0 +1,41 @@
+package paths
+
+import (
+	"net/url"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// The ways in.
+const (
+	LoginCode      = "/login/code"
+	SignUp         = "/signup"
+	ForgotPassword = "/forgot-password"
+	SSO            = "/sso"
+	SSOCallback    = "/sso/callback"
+)
+
+// The account's pages.
+const (
+	AccountEmail         = "/account/email"
+	AccountDelete        = "/account/delete"
+	AccountSecurity      = "/account/security"
+	AccountPassword      = "/account/password"
+	AccountMFA           = "/account/mfa"
+	AccountRecoveryCodes = "/account/recovery-codes"
+	AccountSessions      = "/account/sessions"
+	AccountTokens        = "/account/tokens"
+)
+
+// The back office.
+const (
+	AdminUsers         = "/admin/users"
+	AdminOrganizations = "/admin/organizations"
+	EndVisit           = "/visit/end"
+)
+
+// Verify is the page behind a link to sign up, reset a password, change an address or create the first user.
+func Verify(token string) string { return "/verify/" + url.PathEscape(token) }
+
+func AdminUser(id models.ID) string         { return AdminUsers + "/" + id.String() }
+func AdminOrganization(id models.ID) string { return AdminOrganizations + "/" + id.String() }
