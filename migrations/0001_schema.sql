@@ -256,6 +256,19 @@ CREATE TABLE invitation_teams (
 );
 CREATE INDEX invitation_teams_by_team ON invitation_teams (org_id, team_id);
 
+-- An uploaded list of people, between its preview and the end of sending. It is a draft: losing it loses nothing.
+CREATE UNLOGGED TABLE staged_invites (
+    org_id     uuid NOT NULL,
+    import_id  uuid NOT NULL,
+    position   integer NOT NULL,
+    actor_id   uuid NOT NULL,
+    file_name  text NOT NULL,
+    state      text NOT NULL CHECK (state IN ('waiting', 'sent', 'skipped')),
+    person     jsonb NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (org_id, import_id, position)
+);
+
 CREATE TABLE tokens (
     id           uuid PRIMARY KEY,
     kind         text NOT NULL CHECK (kind IN ('personal', 'organization', 'service')),

@@ -10,6 +10,7 @@ const (
 	ActionOrgUpdated           Action = "org_updated"
 	ActionOrgDeleted           Action = "org_deleted"
 	ActionOrgRestored          Action = "org_restored"
+	ActionOrgPurged            Action = "org_purged" // in the platform's log, as the organization's own is gone
 	ActionOwnershipTransferred Action = "ownership_transferred"
 
 	ActionMemberInvited      Action = "member_invited"
@@ -19,6 +20,7 @@ const (
 
 	ActionMemberJoined       Action = "member_joined"
 	ActionMemberAdded        Action = "member_added"
+	ActionMemberUpdated      Action = "member_updated"
 	ActionMemberRoleAssigned Action = "member_role_assigned"
 	ActionMemberRoleRemoved  Action = "member_role_removed"
 	ActionMemberRoleExpired  Action = "member_role_expired"

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -17,6 +18,8 @@ type Catalog struct {
 
 	byKey      map[PermissionKey]*Permission
 	byResource map[string]*Resource
+	// searchKeys has one entry for each of Permissions.
+	searchKeys []string
 }
 
 // BuiltinCatalog is the catalog of an installation whose host declares nothing.
@@ -37,7 +40,23 @@ func (c *Catalog) add(resource *Resource) {
 	for _, permission := range resource.Permissions {
 		c.Permissions = append(c.Permissions, permission)
 		c.byKey[permission.Key] = permission
+		c.searchKeys = append(c.searchKeys, SearchKey(string(permission.Key)+" "+resource.Label+" "+permission.Description))
 	}
+}
+
+// Search lists the permissions whose key, label or description has every word of the query.
+func (c *Catalog) Search(query string) []*Permission {
+	words := strings.Fields(SearchKey(query))
+	if len(words) == 0 {
+		return c.Permissions
+	}
+	var found []*Permission
+	for i, key := range c.searchKeys {
+		if !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(key, word) }) {
+			found = append(found, c.Permissions[i])
+		}
+	}
+	return found
 }
 
 // Get returns the permission with exactly this key, or nil.

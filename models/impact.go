@@ -6,7 +6,7 @@ const MaxImpactMembers = 100
 // Impact is what a change would do to people's access. It leaves out whoever keeps a thing by another path.
 type Impact struct {
 	Affected int
-	Members  []MemberImpact // the first MaxImpactMembers, by name
+	Members  []MemberImpact // the first MaxImpactMembers, by name, for an actor who may see members
 	// Self is set when the actor would lose something themselves.
 	Self *MemberImpact
 }

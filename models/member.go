@@ -54,10 +54,14 @@ func (m *Member) Label() string { return cmp.Or(m.Name, m.Email) }
 func (m *Member) IsActive() bool { return m.Status == MemberActive && !m.Disabled }
 
 // RoleTerm returns the member's own running hold on a role.
-func (m *Member) RoleTerm(role ID, now time.Time) (Term, bool) { return runningTerm(m.Roles, role, now) }
+func (m *Member) RoleTerm(role ID, now time.Time) (Term, bool) {
+	return runningTerm(m.Roles, role, now)
+}
 
 // TeamTerm returns the member's running place in a team.
-func (m *Member) TeamTerm(team ID, now time.Time) (Term, bool) { return runningTerm(m.Teams, team, now) }
+func (m *Member) TeamTerm(team ID, now time.Time) (Term, bool) {
+	return runningTerm(m.Teams, team, now)
+}
 
 func runningTerm(terms []Term, id ID, now time.Time) (Term, bool) {
 	for _, term := range terms {

@@ -38,7 +38,9 @@ type Permission struct {
 func (p *Permission) IsRead() bool { return p.Action == "read" }
 
 // IsOwnerOnly reports whether only an owner in person may hold the permission.
-func (p *Permission) IsOwnerOnly() bool { return p.Reserved == ForOwners || p.Reserved == ForPrimaryOwner }
+func (p *Permission) IsOwnerOnly() bool {
+	return p.Reserved == ForOwners || p.Reserved == ForPrimaryOwner
+}
 
 // WhyNotGrantable says why no role can list the permission, or "" if one can.
 func (p *Permission) WhyNotGrantable() string {

@@ -7,20 +7,6 @@ import (
 	"github.com/orgdesk/orgdesk/models"
 )
 
-// Holding is a permission that a member holds through roles, at its widest reach, with every path that gives it.
-// A project permission that is held counts in the projects that the member may enter.
-type Holding struct {
-	Permission *models.Permission
-	Reach      models.Reach
-	Sources    []Source
-}
-
-// Source is a path, with the reach that it alone gives.
-type Source struct {
-	Path
-	Reach models.Reach
-}
-
 // Roles lists the roles that the member holds by any path, each once.
 func (s *Subject) Roles() []*models.Role {
 	var roles []*models.Role
@@ -33,8 +19,8 @@ func (s *Subject) Roles() []*models.Role {
 }
 
 // Holding returns how the member holds one permission. Its reach is none if they do not, or are not active.
-func (s *Subject) Holding(permission *models.Permission) Holding {
-	holding := Holding{Permission: permission}
+func (s *Subject) Holding(permission *models.Permission) models.Holding {
+	holding := models.Holding{Permission: permission}
 	if _, barred := s.barred(); barred || s.Member == nil {
 		return holding
 	}
@@ -42,17 +28,17 @@ func (s *Subject) Holding(permission *models.Permission) Holding {
 		return holding
 	}
 	for path := range s.Paths() {
-		if reach := path.Role.Reach(permission); reach > models.ReachNone {
-			holding.Reach = max(holding.Reach, reach)
-			holding.Sources = append(holding.Sources, Source{path, reach})
+		if path.Reach = path.Role.Reach(permission); path.Reach > models.ReachNone {
+			holding.Reach = max(holding.Reach, path.Reach)
+			holding.Paths = append(holding.Paths, path)
 		}
 	}
 	return holding
 }
 
 // Holdings lists everything that the member holds, by key.
-func (s *Subject) Holdings() []Holding {
-	var holdings []Holding
+func (s *Subject) Holdings() []models.Holding {
+	var holdings []models.Holding
 	for _, permission := range permissionsOf(s.Catalog, s.Roles()) {
 		if holding := s.Holding(permission); holding.Reach > models.ReachNone {
 			holdings = append(holdings, holding)
@@ -60,9 +46,6 @@ func (s *Subject) Holdings() []Holding {
 	}
 	return holdings
 }
-
-// Grant is the holding as a role would list it.
-func (h Holding) Grant() models.Grant { return models.Grant{Key: h.Permission.Key, Reach: h.Reach} }
 
 // permissionsOf lists, by key, the permissions that any of the roles might give.
 func permissionsOf(catalog *models.Catalog, roles []*models.Role) []*models.Permission {

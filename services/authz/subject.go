@@ -73,11 +73,7 @@ func (s *Subject) IsInTeam(team models.ID) bool {
 }
 
 // Path is one way in which a member holds a role.
-type Path struct {
-	Role      *models.Role
-	Team      *models.Team // nil when the role is the member's own
-	ExpiresAt time.Time    // zero for no end
-}
+type Path = models.AccessPath
 
 // Paths yields the member's own running roles and then those of their teams, whatever the member's status.
 func (s *Subject) Paths() iter.Seq[Path] {
@@ -86,7 +82,7 @@ func (s *Subject) Paths() iter.Seq[Path] {
 			return
 		}
 		for _, term := range s.Member.Roles {
-			if role := s.Org.Role(term.ID); role != nil && term.CountsAt(s.Now) && !yield(Path{role, nil, term.ExpiresAt}) {
+			if role := s.Org.Role(term.ID); role != nil && term.CountsAt(s.Now) && !yield(Path{Role: role, ExpiresAt: term.ExpiresAt}) {
 				return
 			}
 		}
@@ -96,7 +92,7 @@ func (s *Subject) Paths() iter.Seq[Path] {
 				continue
 			}
 			for _, carried := range team.Roles {
-				if role := s.Org.Role(carried.ID); role != nil && !yield(Path{role, team, term.ExpiresAt}) {
+				if role := s.Org.Role(carried.ID); role != nil && !yield(Path{Role: role, Team: team, ExpiresAt: term.ExpiresAt}) {
 					return
 				}
 			}

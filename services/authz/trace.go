@@ -2,24 +2,16 @@ package authz
 
 import "github.com/orgdesk/orgdesk/models"
 
-// Step is one stage of a decision, in words.
-type Step struct {
-	Title  string
-	Detail string
-	// Settled marks the last step: the one that gave the answer.
-	Settled bool
-}
-
 // Trace decides, and lists the steps that led to the answer. Steps that had no bearing on it are left out.
-func Trace(s *Subject, q Question) (Decision, []Step) {
+func Trace(s *Subject, q Question) (Decision, []models.Step) {
 	decision := Decide(s, q)
-	var steps []Step
+	var steps []models.Step
 	for stage := range decision.Reason.Stage() {
 		if detail := passed(s, q, stage); detail != "" {
-			steps = append(steps, Step{Title: stageTitles[stage], Detail: detail})
+			steps = append(steps, models.Step{Title: stageTitles[stage], Detail: detail})
 		}
 	}
-	return decision, append(steps, Step{stageTitles[decision.Reason.Stage()], decision.Explain(q), true})
+	return decision, append(steps, models.Step{Title: stageTitles[decision.Reason.Stage()], Detail: decision.Explain(q), Settled: true})
 }
 
 var stageTitles = [...]string{

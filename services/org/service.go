@@ -17,6 +17,8 @@ type Config struct {
 	NoSelfService bool
 	// RequireIdentityVerification lets only people whom a platform admin has verified become owners.
 	RequireIdentityVerification bool
+	// NoPasswords sends a newcomer to single sign-on, rather than asking for a password.
+	NoPasswords bool
 	// InvitationsPerDay caps an organization's invitation mail. Zero means no cap.
 	InvitationsPerDay int
 }
@@ -31,8 +33,13 @@ func New(g *gate.Gate, outbox *mail.Outbox, cfg Config) *Service { return &Servi
 
 // Chores lists the service's periodic upkeep.
 func (s *Service) Chores() []gate.Chore {
-	_ = time.Minute
-	return nil
+	return []gate.Chore{
+		{Name: "expiry", Every: time.Minute, Run: s.sweepEndedTerms},
+		{Name: "purge", Every: time.Hour, Run: s.purge},
+		{Name: "staged imports", Every: time.Hour, Run: func(ctx context.Context) error {
+			return s.gate.Store.DeleteStagedInvites(ctx, s.gate.Now().Add(-stagedLifetime))
+		}},
+	}
 }
 
 // Preview runs one change through the service that it is given, with every check, undoes it, and returns who would

@@ -125,3 +125,11 @@ func Invite(s *authz.Subject, roles []*models.Role, teams []*models.Team) error 
 	}
 	return nil
 }
+
+// NameForHost keeps external ids for the host: whoever could set one could take on another person's access there.
+func NameForHost(s *authz.Subject) error {
+	if s.Kind != models.ActorServiceToken {
+		return models.Errorf(models.CodeForbidden, "Only a service token can change a member's external id.")
+	}
+	return nil
+}

@@ -77,3 +77,8 @@ func direction(adding bool) (verb string, until time.Time) {
 	}
 	return "take away", takingAway
 }
+
+// CopyRole is ChangeGrants from nothing to all that a role has.
+func CopyRole(s *authz.Subject, role *models.Role) error {
+	return lackOfRole(s, role, authz.Forever).refusal("copy the role %s", role.Name)
+}

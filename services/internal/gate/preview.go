@@ -96,7 +96,7 @@ func (g *Gate) count(tx *Tx, member *models.Member, change models.MemberImpact) 
 	}
 	change.MemberID, change.Email, change.Name = member.ID, member.Email, member.Name
 	g.preview.Affected++
-	if len(g.preview.Members) < models.MaxImpactMembers {
+	if len(g.preview.Members) < models.MaxImpactMembers && tx.Can(models.MembersRead) {
 		g.preview.Members = append(g.preview.Members, change)
 	}
 	if change.Loses() && tx.Is(member.ID) {

@@ -15,6 +15,15 @@ type Tx struct {
 	recorder
 	// Target is what a refusal is filed under in the log. It starts as the organization.
 	Target models.Subject
+
+	flushed       bool
+	partlyDenied  *models.Error
+	deniedAttempt models.PermissionKey
+}
+
+// NoteDenial logs, once the write has ended, that a part of it was refused while the rest went on.
+func (tx *Tx) NoteDenial(attempt models.PermissionKey, refusal *models.Error) {
+	tx.deniedAttempt, tx.partlyDenied = attempt, refusal
 }
 
 // ErrUnrecorded is the fault of a service that changed something and did not say so.
@@ -51,8 +60,12 @@ func (g *Gate) write(ctx context.Context, actor models.Actor, org string, need m
 		}
 		return g.run(ctx, tx, change)
 	})
-	if err != nil && tx != nil && g.preview == nil {
+	switch {
+	case tx == nil || g.preview != nil:
+	case err != nil:
 		g.recordDenial(ctx, tx.View, need, tx.Target, err)
+	case tx.partlyDenied != nil:
+		g.recordDenial(ctx, tx.View, models.Needs(tx.deniedAttempt), tx.Target, tx.partlyDenied)
 	}
 	return err
 }
@@ -102,13 +115,13 @@ func (g *Gate) run(ctx context.Context, tx *Tx, change func(*Tx) error) error {
 
 func (g *Gate) finish(ctx context.Context, tx *Tx) error {
 	journal := tx.Store.Journal
-	if len(tx.changes) == 0 {
+	if len(tx.changes) == 0 && !tx.flushed {
 		if journal.Wrote || len(tx.jobs) > 0 {
 			return ErrUnrecorded
 		}
 		return nil
 	}
-	if err := g.append(ctx, tx.Store.Store, tx.Org.ID, tx.Actor, tx.changes, tx.Org.AuditRetentionDays); err != nil {
+	if err := tx.Flush(ctx); err != nil {
 		return err
 	}
 	if journal.Structure || len(journal.Touched) > 0 {
@@ -117,6 +130,13 @@ func (g *Gate) finish(ctx context.Context, tx *Tx) error {
 		}
 	}
 	return g.enqueue(ctx, tx.Store.Store, tx.jobs)
+}
+
+// Flush writes the events recorded so far, so that a very large change need not hold them all until it ends.
+func (tx *Tx) Flush(ctx context.Context) error {
+	changes := tx.changes
+	tx.changes, tx.flushed = nil, tx.flushed || len(changes) > 0
+	return tx.gate.append(ctx, tx.Store.Store, tx.Org.ID, tx.Actor, changes, tx.Org.AuditRetentionDays)
 }
 
 // Refresh shows the transaction its own changes to the organization, so that it can describe what it made.

@@ -15,8 +15,9 @@ type MemberFilter struct {
 	Now    time.Time
 	Search string
 	Status models.MemberStatus
-	Among  *Among
-	Team   models.ID
+	// Among and AlsoAmong must both pick the member.
+	Among, AlsoAmong *Among
+	Team             models.ID
 	// Project picks those who were let into it directly.
 	Project models.ID
 	// EndingBefore picks those with a running role or team place that ends before then.
@@ -44,12 +45,15 @@ func (t *Tenant) selectMembers(f MemberFilter) *bun.SelectQuery {
 	if f.Status != "" {
 		q = q.Where("m.status = ?", f.Status)
 	}
-	if f.Among != nil {
+	for _, among := range []*Among{f.Among, f.AlsoAmong} {
+		if among == nil {
+			continue
+		}
 		q = q.Where(`m.id IN (
 			SELECT member_id FROM member_roles WHERE org_id = ?0 AND role_id = ANY(?2) AND `+running+`
 			UNION ALL SELECT member_id FROM team_members WHERE org_id = ?0 AND team_id = ANY(?3) AND `+running+`
 			UNION ALL SELECT id FROM members WHERE org_id = ?0 AND id = ANY(?4))`,
-			t.OrgID, f.Now, idArray(f.Among.Roles), idArray(f.Among.Teams), idArray(f.Among.Members))
+			t.OrgID, f.Now, idArray(among.Roles), idArray(among.Teams), idArray(among.Members))
 	}
 	if f.Team != models.NoID {
 		q = q.Where("m.id IN (SELECT member_id FROM team_members WHERE org_id = ?0 AND team_id = ?2 AND "+running+")", t.OrgID, f.Now, f.Team)

@@ -63,6 +63,9 @@ func (t *Tenant) DeleteMembers(ctx context.Context, ids []models.ID) error {
 }
 
 func (t *Tenant) SetMemberStatus(ctx context.Context, ids []models.ID, status models.MemberStatus) error {
+	if len(ids) == 0 {
+		return nil
+	}
 	t.touch(ids...)
 	return t.write(ctx, "UPDATE members SET status = ? WHERE org_id = ? AND id = ANY(?)", status, t.OrgID, idArray(ids))
 }
@@ -80,4 +83,10 @@ func (t *Tenant) MovePrimaryOwner(ctx context.Context, from, to models.ID) error
 // HasExternalID reports whether a member already carries the host's id.
 func (t *Tenant) HasExternalID(ctx context.Context, externalID string) (bool, error) {
 	return t.db.NewSelect().Table("members").Where("org_id = ? AND external_id = ?", t.OrgID, externalID).Exists(ctx)
+}
+
+// SetExternalID changes the host's id for a member. Cached answers to the new id are of "nobody", which any change ends.
+func (t *Tenant) SetExternalID(ctx context.Context, id models.ID, externalID string) error {
+	t.touch(id)
+	return t.write(ctx, "UPDATE members SET external_id = nullif(?, '') WHERE org_id = ? AND id = ?", externalID, t.OrgID, id)
 }

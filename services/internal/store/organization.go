@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"time"
 
 	"github.com/uptrace/bun/dialect/pgdialect"
 
@@ -36,21 +37,14 @@ func (t *Tenant) UpdateOrganization(ctx context.Context, org *models.Organizatio
 }
 
 // Affiliation is one of a user's organizations.
-type Affiliation struct {
-	OrgID          models.ID
-	Slug           string
-	Name           string
-	Status         models.MemberStatus
-	IsPrimaryOwner bool
-	IsDeleted      bool
-	MemberCount    int
-}
+type Affiliation = models.Affiliation
 
 // Affiliations lists every organization in which a user has a membership, the deleted ones too.
 func (s *Store) Affiliations(ctx context.Context, userID models.ID) ([]Affiliation, error) {
 	var affiliations []Affiliation
 	err := s.db.NewRaw(`
-		SELECT o.id AS org_id, o.slug, o.name, m.status, m.is_primary_owner, o.deleted_at IS NOT NULL AS is_deleted, o.member_count
+		SELECT o.id AS org_id, o.slug, o.name, m.status, m.is_primary_owner, o.deleted_at IS NOT NULL AS is_deleted,
+			o.deleted_at, o.member_count, o.created_at
 		FROM members m JOIN organizations o ON o.id = m.org_id WHERE m.user_id = ? ORDER BY o.slug`, userID).Scan(ctx, &affiliations)
 	return affiliations, err
 }
@@ -81,4 +75,28 @@ func (t *Tenant) AppliedDefaults(ctx context.Context) ([]string, error) {
 func (t *Tenant) AddAppliedDefaults(ctx context.Context, grants []string) error {
 	return t.write(ctx, `INSERT INTO applied_defaults AS d (org_id, grants) VALUES (?, ?)
 		ON CONFLICT (org_id) DO UPDATE SET grants = d.grants || excluded.grants`, t.OrgID, pgdialect.Array(grants))
+}
+
+// LivingOrganizations lists those that are not deleted, by slug.
+func (s *Store) LivingOrganizations(ctx context.Context, request models.PageRequest) (models.Page[Affiliation], error) {
+	request = request.Normalized()
+	q := s.db.NewSelect().Table("organizations").Where("deleted_at IS NULL")
+	if request.Query != "" {
+		q = q.Where("strpos(lower(slug || ' ' || name), lower(?)) > 0", request.Query)
+	}
+	total, err := q.Count(ctx)
+	page := models.Page[Affiliation]{Page: request.Page, Size: request.Size, Total: int(total), TotalIsExact: true}
+	if err != nil {
+		return page, err
+	}
+	err = paged(q, request).ColumnExpr("id AS org_id, slug, name, member_count, created_at").Order("slug").Scan(ctx, &page.Items)
+	return page, err
+}
+
+// SponsoredTokens lists the running organization tokens that a member's roles bound.
+func (t *Tenant) SponsoredTokens(ctx context.Context, member models.ID, now time.Time) ([]*models.Token, error) {
+	var tokens []*models.Token
+	err := t.db.NewSelect().Model(&tokens).Where("org_id = ? AND sponsor_id = ?", t.OrgID, member).
+		Where("(expires_at IS NULL OR expires_at > ?)", now).Order("name", "id").Scan(ctx)
+	return tokens, err
 }

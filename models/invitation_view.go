@@ -1,0 +1,67 @@
+package models
+
+// InvitationView is an invitation as one viewer finds it.
+type InvitationView struct {
+	*Invitation
+	// Standing is the status now, which tells expired from pending.
+	Standing             InvitationStatus
+	RoleList             []*Role
+	TeamList             []*Team
+	MayResend, MayRevoke Permit
+}
+
+// Offer is an invitation as the holder of its link finds it.
+type Offer struct {
+	Org                *Organization
+	Email, InviterName string
+	Roles              []*Role
+	Teams              []*Team
+	Next               OfferStep
+}
+
+// OfferStep is what the holder of a link has to do to join.
+type OfferStep string
+
+const (
+	OfferAccept        OfferStep = "accept"
+	OfferSetPassword   OfferStep = "set_password"
+	OfferSignIn        OfferStep = "sign_in"
+	OfferSwitchAccount OfferStep = "switch_account"
+)
+
+// InviteOutcome is what became, or would become, of one row of a list of people.
+type InviteOutcome string
+
+const (
+	OutcomeInvited InviteOutcome = "invited"
+	// OutcomeRenewed means that an invitation existed, and is sent again with the roles and teams now given.
+	OutcomeRenewed        InviteOutcome = "renewed"
+	OutcomeAlreadyInvited InviteOutcome = "already_invited"
+	OutcomeAlreadyMember  InviteOutcome = "already_member"
+	OutcomeDuplicate      InviteOutcome = "duplicate"
+	OutcomeError          InviteOutcome = "error"
+)
+
+// SendsMail reports whether the person gets an invitation.
+func (o InviteOutcome) SendsMail() bool { return o == OutcomeInvited || o == OutcomeRenewed }
+
+// InviteRow is one person of a pasted or uploaded list.
+type InviteRow struct {
+	Line  int    `json:"line"`
+	Email string `json:"email"`
+	// Roles are slugs and Teams are names, or what the row said if that is unknown.
+	Roles   []string      `json:"roles"`
+	Teams   []string      `json:"teams"`
+	Outcome InviteOutcome `json:"outcome"`
+	Problem string        `json:"problem"`
+}
+
+// StagedImport is an uploaded list that waits to be confirmed, or is being sent.
+type StagedImport struct {
+	ID       ID
+	FileName string
+	Total    int
+	// Waiting rows have yet to be sent, Sent ones have been, and Skipped ones will not be.
+	Waiting, Sent, Skipped int
+	Rows                   Page[InviteRow]
+}

@@ -1,0 +1,115 @@
+package models
+
+import (
+	"hash/fnv"
+	"strconv"
+	"time"
+)
+
+// MemberView is a member as one viewer finds them.
+type MemberView struct {
+	*Member
+	IsOwner, IsAdmin, IsSelf bool
+	// HeldRoles are the member's own running roles, and HeldTeams their running places in teams.
+	HeldRoles []HeldRole
+	HeldTeams []HeldTeam
+	// Paths are all the ways in which they hold a role: their own, then those of their teams.
+	Paths []AccessPath
+	May   MemberPermits
+}
+
+// MemberPermits says what the viewer may do to a member. Remove is leaving when they are the same person.
+type MemberPermits struct {
+	SetRoles, Suspend, Reactivate, Remove Permit
+}
+
+// HeldRole is a role with the term for which a member holds it.
+type HeldRole struct {
+	Role *Role
+	Term Term
+}
+
+// HeldTeam is a team with a member's place in it.
+type HeldTeam struct {
+	Team *Team
+	Term Term
+}
+
+// NextEnd is when the first of the member's roles or team places ends, or zero if none does.
+func (m MemberView) NextEnd() time.Time {
+	var next time.Time
+	for _, term := range append(Map(m.HeldRoles, func(h HeldRole) Term { return h.Term }), Map(m.HeldTeams, func(h HeldTeam) Term { return h.Term })...) {
+		if !term.ExpiresAt.IsZero() && (next.IsZero() || term.ExpiresAt.Before(next)) {
+			next = term.ExpiresAt
+		}
+	}
+	return next
+}
+
+// RolesVersion changes whenever the member's own roles do, so that a save over a newer edit is noticed.
+func (m MemberView) RolesVersion() string {
+	var sum uint64
+	for _, held := range m.HeldRoles {
+		hash := fnv.New64a()
+		_, _ = hash.Write([]byte(held.Role.ID.String() + held.Term.ExpiresAt.UTC().String()))
+		sum ^= hash.Sum64()
+	}
+	return strconv.FormatUint(sum, 36)
+}
+
+// MemberDetail is a MemberView with what else depends on the member.
+type MemberDetail struct {
+	MemberView
+	// Enters are the projects that the member may enter, and Owns those that they own, as far as the viewer sees them.
+	Enters, Owns []*Project
+	// OwnedCount includes the projects that the viewer does not see.
+	OwnedCount int
+	// Sponsors are the organization tokens that work only as far as this member's roles do.
+	Sponsors []*Token
+	// RoleChoices are the member's own roles, each with why the viewer cannot take it away.
+	RoleChoices []Choice
+}
+
+// MemberQuery picks members. Its zero value is everyone, by name.
+type MemberQuery struct {
+	Search string
+	// Role includes those who hold it through a team.
+	Role, Team string
+	Status     MemberStatus
+	Review     Review
+	Sort       MemberSort
+	Descending bool
+}
+
+// Review picks the members that an access review looks at first.
+type Review string
+
+const (
+	ReviewAdmins Review = "admins" // owners and admins
+	ReviewAbsent Review = "absent" // no sign-in for AbsenceWindow
+	ReviewEnding Review = "ending" // a role or team place ends within EndingSoon
+)
+
+// AbsenceWindow is how long someone must not have signed in to count as absent.
+const AbsenceWindow = 90 * 24 * time.Hour
+
+// Choice is something that a picker offers.
+type Choice struct {
+	Value, Label, Detail string
+	// Lock is why the viewer cannot choose it.
+	Lock string
+}
+
+// BulkResult is what became of each member of a bulk action.
+type BulkResult struct {
+	Changed int
+	Skipped []SkippedMember
+}
+
+// SkippedMember is a row that a bulk action left alone.
+type SkippedMember struct {
+	// Member is the membership id, or what was given if that named nobody.
+	Member, Name, Email string
+	Code                Code
+	Reason              string
+}

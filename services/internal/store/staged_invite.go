@@ -1,0 +1,88 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// StagedState is how far a row of an uploaded list has come.
+type StagedState string
+
+const (
+	StagedWaiting StagedState = "waiting"
+	StagedSent    StagedState = "sent"
+	StagedSkipped StagedState = "skipped"
+)
+
+// StagedInvite is one row of an uploaded list. Only the actor who uploaded it finds it.
+type StagedInvite struct {
+	OrgID, ImportID, ActorID models.ID
+	Position                 int
+	FileName                 string
+	State                    StagedState
+	Person                   models.InviteRow `bun:"type:jsonb"`
+	CreatedAt                time.Time
+}
+
+// SaveStagedInvites inserts rows, or notes how far they have come. A draft is no change to the organization.
+func (t *Tenant) SaveStagedInvites(ctx context.Context, rows []StagedInvite) error {
+	for batch := range slices.Chunk(rows, batchSize) {
+		if _, err := t.db.NewInsert().Model(&batch).On("CONFLICT (org_id, import_id, position) DO UPDATE").
+			Set("state = excluded.state, person = excluded.person").Returning("NULL").Exec(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *Tenant) selectStaged(importID, actorID models.ID, state StagedState) *bun.SelectQuery {
+	q := t.db.NewSelect().Table("staged_invites").Where("org_id = ? AND import_id = ? AND actor_id = ?", t.OrgID, importID, actorID)
+	if state != "" {
+		q = q.Where("state = ?", state)
+	}
+	return q
+}
+
+// WaitingInvites returns the next rows to send.
+func (t *Tenant) WaitingInvites(ctx context.Context, importID, actorID models.ID, limit int) ([]StagedInvite, error) {
+	var rows []StagedInvite
+	err := t.selectStaged(importID, actorID, StagedWaiting).ColumnExpr("*").Order("position").Limit(int64(limit)).Scan(ctx, &rows)
+	return rows, err
+}
+
+// StagedImport sums up an uploaded list, with one page of the rows in a state, or of all. Total is 0 if there is none.
+func (t *Tenant) StagedImport(ctx context.Context, importID, actorID models.ID, state StagedState, request models.PageRequest) (models.StagedImport, error) {
+	request = request.Normalized()
+	staged := models.StagedImport{ID: importID}
+	err := t.selectStaged(importID, actorID, "").ColumnExpr(`coalesce(min(file_name), ''), count(*), count(*) FILTER (WHERE state = 'waiting'),
+		count(*) FILTER (WHERE state = 'sent'), count(*) FILTER (WHERE state = 'skipped')`).
+		Scan(ctx, &staged.FileName, &staged.Total, &staged.Waiting, &staged.Sent, &staged.Skipped)
+	if err != nil {
+		return staged, err
+	}
+	q := t.selectStaged(importID, actorID, state)
+	if request.Query != "" {
+		q = q.Where("strpos(lower(person->>'email'), lower(?)) > 0", request.Query)
+	}
+	total, err := q.Count(ctx)
+	if err != nil {
+		return staged, err
+	}
+	var rows []StagedInvite
+	err = paged(q, request).ColumnExpr("*").Order("position").Scan(ctx, &rows)
+	staged.Rows = models.Page[models.InviteRow]{
+		Items: models.Map(rows, func(row StagedInvite) models.InviteRow { return row.Person }),
+		Total: int(total), TotalIsExact: true, Page: request.Page, Size: request.Size,
+	}
+	return staged, err
+}
+
+// DeleteStagedInvites drops the lists that were uploaded before a time.
+func (s *Store) DeleteStagedInvites(ctx context.Context, before time.Time) error {
+	return s.exec(ctx, "DELETE FROM staged_invites WHERE created_at < ?", before)
+}

@@ -1,0 +1,119 @@
+package org
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+)
+
+// Check answers one question. Asking about oneself needs nothing, and one's credential then counts too. Asking about
+// anyone else needs access:check. Someone who is not a member is denied; an unknown permission is an error.
+func (s *Service) Check(ctx context.Context, actor models.Actor, org string, check models.Check) (models.Verdict, error) {
+	v, err := s.gate.Read(ctx, actor, org, models.Need{})
+	if err != nil {
+		return models.Verdict{}, err
+	}
+	return decide(ctx, v, check)
+}
+
+// CheckAll is Check for up to 1,000 questions. One that is refused refuses them all.
+func (s *Service) CheckAll(ctx context.Context, actor models.Actor, org string, checks []models.Check) ([]models.Verdict, error) {
+	v, err := s.gate.Read(ctx, actor, org, models.Need{})
+	if err != nil {
+		return nil, err
+	}
+	if len(checks) > models.MaxBatchChecks {
+		return nil, models.Invalid("checks", "A batch can have at most %s checks.", models.Number(models.MaxBatchChecks))
+	}
+	verdicts := make([]models.Verdict, len(checks))
+	for i, check := range checks {
+		if verdicts[i], err = decide(ctx, v, check); models.CodeOf(err) == models.CodeInvalid {
+			return nil, blame("checks["+strconv.Itoa(i)+"].permission", err)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return verdicts, nil
+}
+
+// Explain is Check with the steps of the decision, and the paths by which the person holds the permission.
+func (s *Service) Explain(ctx context.Context, actor models.Actor, org string, check models.Check) (models.Explanation, error) {
+	v, err := s.gate.Read(ctx, actor, org, models.Need{})
+	if err != nil {
+		return models.Explanation{}, err
+	}
+	subject, question, err := pose(ctx, v, check)
+	if err != nil {
+		return models.Explanation{}, err
+	}
+	decision, steps := authz.Trace(subject, question)
+	return models.Explanation{Verdict: verdict(decision, question), Member: subject.Member, Steps: steps, Holding: subject.Holding(question.Permission)}, nil
+}
+
+func decide(ctx context.Context, v *gate.View, check models.Check) (models.Verdict, error) {
+	subject, question, err := pose(ctx, v, check)
+	if err != nil {
+		return models.Verdict{}, err
+	}
+	return verdict(authz.Decide(subject, question), question), nil
+}
+
+func verdict(decision authz.Decision, question authz.Question) models.Verdict {
+	return models.Verdict{Allowed: decision.Allowed(), Code: decision.Reason.Code(), Reason: decision.Explain(question)}
+}
+
+func pose(ctx context.Context, v *gate.View, check models.Check) (*authz.Subject, authz.Question, error) {
+	question := authz.Question{Project: check.Project}
+	subject, err := subjectNamed(ctx, v, check.User)
+	if err != nil {
+		return nil, question, err
+	}
+	if question.Permission, err = lookUpPermission(v, check.Permission); err != nil {
+		return nil, question, err
+	}
+	owns, err := ownerTest(ctx, v, question.Permission, check.Owner)
+	question.Owns = owns(subject)
+	return subject, question, err
+}
+
+func lookUpPermission(v *gate.View, key string) (*models.Permission, error) {
+	if key == "" {
+		return nil, models.Invalid("permission", "Name the permission to check.")
+	}
+	return v.Catalog.Lookup(key)
+}
+
+// subjectNamed is the caller if person is empty or names them. Anyone else takes access:check.
+func subjectNamed(ctx context.Context, v *gate.View, person string) (*authz.Subject, error) {
+	if person == "" {
+		return v.Subject, nil
+	}
+	subject, err := v.Person(ctx, person)
+	if err != nil {
+		return nil, err
+	}
+	if subject.Member != nil && v.Is(subject.Member.ID) {
+		return v.Subject, nil
+	}
+	return subject, v.Require(models.AccessCheck)
+}
+
+// ownerTest returns whether the thing is a subject's own. A team is the own of those who are in it.
+func ownerTest(ctx context.Context, v *gate.View, permission *models.Permission, owner string) (func(*authz.Subject) bool, error) {
+	if owner == "" {
+		return ownsNothing, nil
+	}
+	if team, err := v.Org.FindTeam(owner); err == nil && permission.Resource == v.Catalog.Get(models.TeamsRead).Resource {
+		return func(subject *authz.Subject) bool { return subject.IsInTeam(team.ID) }, nil
+	}
+	named, err := v.Person(ctx, owner)
+	if err != nil || named.Member == nil {
+		return ownsNothing, err
+	}
+	return func(subject *authz.Subject) bool { return subject.Is(named.Member.ID) }, nil
+}
+
+func ownsNothing(*authz.Subject) bool { return false }

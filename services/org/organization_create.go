@@ -1,0 +1,124 @@
+package org
+
+import (
+	"cmp"
+	"context"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+)
+
+// NewOrganization is what Create needs.
+type NewOrganization struct {
+	Name string
+	// Slug is derived from the name when empty.
+	Slug string
+	// OwnerEmail names the primary owner when the host or the command line creates the organization.
+	OwnerEmail string
+}
+
+// MayCreate passes an actor who may create organizations.
+func (s *Service) MayCreate(actor models.Actor) error {
+	switch {
+	case actor.IsAnonymous():
+		return models.ErrUnauthenticated
+	case actor.IsReadOnly():
+		return models.ErrReadOnly
+	case actor.Kind == models.ActorOrgToken, actor.Kind == models.ActorBreakGlass:
+		return models.Errorf(models.CodeForbidden, "This credential works in one organization only, and cannot create another.")
+	case !actor.Scopes.Implies(models.OrgUpdate):
+		return models.Errorf(models.CodeInsufficientScope, "This token's scopes do not allow it to create organizations (%s).", models.OrgUpdate)
+	case actor.Kind == models.ActorUser && s.cfg.NoSelfService && !actor.PlatformAdmin:
+		return models.Errorf(models.CodeForbidden, "Creating organizations is turned off here. Ask to be invited to one.")
+	}
+	return nil
+}
+
+// Create makes an organization with its built-in roles. A user becomes its primary owner.
+func (s *Service) Create(ctx context.Context, actor models.Actor, input NewOrganization) (*models.Organization, error) {
+	if err := s.MayCreate(actor); err != nil {
+		return nil, err
+	}
+	org, err := s.draft(input.Name, input.Slug)
+	if err != nil {
+		return nil, err
+	}
+	email := actor.Email
+	if actor.Kind != models.ActorUser {
+		if email, err = models.ParseEmail(input.OwnerEmail); err != nil {
+			return nil, blame("ownerEmail", err)
+		}
+	} else if input.OwnerEmail != "" && models.EmailKey(input.OwnerEmail) != models.EmailKey(email) {
+		return nil, models.Invalid("ownerEmail", "You become the primary owner of an organization that you create.")
+	}
+	chosenSlug := org.Slug
+	return org, s.gate.Found(ctx, actor, org, func(tx *gate.Tx) error {
+		user, err := ensureUser(ctx, tx, email, "")
+		if err != nil {
+			return err
+		}
+		if user.Disabled {
+			return models.Invalid("ownerEmail", "The account of %s is disabled, so it cannot own an organization.", user.Email)
+		}
+		if err := s.found(ctx, tx, org, chosenSlug, models.BuiltinRoles(org, s.gate.Catalog)); err != nil {
+			return err
+		}
+		owner := newMember(user, tx.Now)
+		owner.IsPrimaryOwner, owner.Roles = true, []models.Term{{ID: org.ID, Since: tx.Now}}
+		after := organizationFields(org)
+		after["owner"] = models.Value(user.Email)
+		tx.Record(models.Change{Action: models.ActionOrgCreated, Subject: org.Subject(), After: after})
+		return tx.Store.InsertMembers(ctx, owner)
+	})
+}
+
+func (s *Service) draft(name, slug string) (org *models.Organization, err error) {
+	org = &models.Organization{ID: models.NewID(), AuditRetentionDays: models.DefaultRetentionDays, Revision: 1, CreatedAt: s.gate.Now()}
+	if org.Name, err = models.CleanName("name", name); err == nil && strings.TrimSpace(slug) != "" {
+		org.Slug, err = models.CleanSlug(slug)
+	}
+	return org, err
+}
+
+// found stores an organization and its roles.
+func (s *Service) found(ctx context.Context, tx *gate.Tx, org *models.Organization, chosenSlug string, roles []*models.Role) error {
+	if err := claimSlug(ctx, tx, org, chosenSlug); err != nil {
+		return err
+	}
+	if err := tx.Store.InsertOrganization(ctx, org); err != nil {
+		return err
+	}
+	if err := tx.Store.AddAppliedDefaults(ctx, s.gate.Catalog.MemberDefaults.Strings()); err != nil {
+		return err
+	}
+	return tx.Store.InsertRoles(ctx, roles...)
+}
+
+// claimSlug gives org the chosen slug, or else the first free one that follows from its name.
+func claimSlug(ctx context.Context, tx *gate.Tx, org *models.Organization, chosen string) error {
+	const numbered = 9
+	for attempt := 1; ; attempt++ {
+		suffix := attempt
+		if attempt > numbered {
+			suffix = 1000 + rand.IntN(1_000_000)
+		}
+		org.Slug = cmp.Or(chosen, models.SlugFrom(org.Name, "org", suffix))
+		claimed, err := tx.Store.ClaimSlug(ctx, org.Slug, org.ID)
+		if err != nil || claimed {
+			return err
+		}
+		if chosen != "" {
+			return models.Errorf(models.CodeConflict, "The slug %s is taken. A slug is never used again by another organization.", models.Quote(chosen)).On("slug")
+		}
+	}
+}
+
+func organizationFields(org *models.Organization) models.Fields {
+	return models.Fields{
+		"name": models.Value(org.Name), "slug": models.Value(org.Slug),
+		"allowCoOwners": models.Value(org.AllowCoOwners), "requireMfa": models.Value(org.RequireMFA),
+		"auditRetentionDays": models.Value(org.AuditRetentionDays), "legalHold": models.Value(org.LegalHold),
+	}
+}

@@ -1,0 +1,80 @@
+package org
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz/policy"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+)
+
+// OrganizationChanges has nil for whatever stays as it is.
+type OrganizationChanges struct {
+	Name, Slug                           *string
+	AllowCoOwners, RequireMFA, LegalHold *bool
+	AuditRetentionDays                   *int
+	// Revision is the one that the caller read.
+	Revision *int
+}
+
+// Update needs org:update, and audit:manage too for the log's retention. Co-owners, required MFA and the legal hold are
+// for owners, and so is shortening the retention, which takes step-up.
+func (s *Service) Update(ctx context.Context, actor models.Actor, org string, changes OrganizationChanges) (view models.OrganizationView, err error) {
+	err = s.gate.Write(ctx, actor, org, models.Needs(models.OrgUpdate), func(tx *gate.Tx) error {
+		before := &tx.Org.Organization
+		after, err := changes.appliedTo(*before)
+		if err != nil {
+			return err
+		}
+		if err := mayChangeSettings(tx, before, &after); err != nil {
+			return err
+		}
+		if err := requireVersion(changes.Revision, before.Revision, "these settings"); err != nil {
+			return err
+		}
+		if recordDifferences(tx, models.ActionOrgUpdated, after.Subject(), organizationFields(before), organizationFields(&after)) {
+			after.Revision++
+			if err := claimSlug(ctx, tx, &after, after.Slug); err != nil {
+				return err
+			}
+			if err := tx.Store.UpdateOrganization(ctx, &after); err != nil {
+				return err
+			}
+		}
+		return describe(ctx, tx, &view, func(v *gate.View) (models.OrganizationView, error) { return organizationView(ctx, v, false) })
+	})
+	return view, err
+}
+
+func (c OrganizationChanges) appliedTo(org models.Organization) (models.Organization, error) {
+	set(&org.AllowCoOwners, c.AllowCoOwners)
+	set(&org.RequireMFA, c.RequireMFA)
+	set(&org.LegalHold, c.LegalHold)
+	set(&org.AuditRetentionDays, c.AuditRetentionDays)
+	err := cmp.Or(assign(&org.Name, "name", c.Name, models.CleanName), assign(&org.Slug, "slug", c.Slug, cleanSlug), checkRetention(org.AuditRetentionDays))
+	return org, err
+}
+
+func cleanSlug(_, value string) (string, error) { return models.CleanSlug(value) }
+
+func checkRetention(days int) error {
+	if days < models.MinRetentionDays || days > models.MaxRetentionDays {
+		return models.Invalid("auditRetentionDays", "The audit log is kept for at least %d days, and at most %s.",
+			models.MinRetentionDays, models.Number(models.MaxRetentionDays))
+	}
+	return nil
+}
+
+func mayChangeSettings(tx *gate.Tx, before, after *models.Organization) error {
+	if err := policy.ChangeOwnerSettings(tx.Subject, before, after); err != nil {
+		return err
+	}
+	if after.AuditRetentionDays == before.AuditRetentionDays {
+		return nil
+	}
+	if err := tx.Require(models.AuditManage); err != nil || after.AuditRetentionDays > before.AuditRetentionDays {
+		return err
+	}
+	return tx.Actor.RequireStepUp(tx.Now)
+}

@@ -1,0 +1,90 @@
+package org
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz"
+	"github.com/orgdesk/orgdesk/services/authz/policy"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+)
+
+// Projects lists, by name, the projects in which the caller has projects:read.
+func (s *Service) Projects(ctx context.Context, actor models.Actor, org string, request models.PageRequest) (page models.Page[models.ProjectView], err error) {
+	v, err := s.gate.Read(ctx, actor, org, models.Needs(models.ProjectsRead))
+	if err != nil {
+		return page, err
+	}
+	projects := models.Paginate(matchingProjects(v, request.Query), request)
+	view, err := projectViewer(ctx, v, projects.Items)
+	return models.MapPage(projects, view), err
+}
+
+func matchingProjects(v *gate.View, query string) []*models.Project {
+	return models.Filter(visibleProjects(v, v.Org.Projects), func(p *models.Project) bool { return models.Matches(query, p.Name, p.Key) })
+}
+
+func visibleProjects(v *gate.View, projects []*models.Project) []*models.Project {
+	read := v.Catalog.Get(models.ProjectsRead)
+	return models.Filter(projects, func(project *models.Project) bool {
+		return authz.Decide(v.Subject, authz.Question{Permission: read, Project: project.Key}).Allowed()
+	})
+}
+
+// Project returns one project. It needs projects:read there.
+func (s *Service) Project(ctx context.Context, actor models.Actor, org, project string) (models.ProjectView, error) {
+	v, err := s.gate.Read(ctx, actor, org, models.Need{Permission: models.ProjectsRead, Project: project})
+	if err != nil {
+		return models.ProjectView{}, err
+	}
+	return findProjectView(ctx, v, project)
+}
+
+// ProjectMembers lists those who were let into a project directly. It needs projects:read there.
+func (s *Service) ProjectMembers(ctx context.Context, actor models.Actor, org, project string, request models.PageRequest) (page models.Page[*models.Member], err error) {
+	v, err := s.gate.Read(ctx, actor, org, models.Need{Permission: models.ProjectsRead, Project: project})
+	if err != nil {
+		return page, err
+	}
+	found, err := v.Org.FindProject(project)
+	if err != nil {
+		return page, err
+	}
+	return v.Store.MemberPage(ctx, store.MemberFilter{Now: v.Now, Project: found.ID}, request)
+}
+
+func findProjectView(ctx context.Context, v *gate.View, ref string) (models.ProjectView, error) {
+	project, err := v.Org.FindProject(ref)
+	if err != nil {
+		return models.ProjectView{}, err
+	}
+	view, err := projectViewer(ctx, v, []*models.Project{project})
+	return view(project), err
+}
+
+// projectViewer reads what the views of these projects need, and returns the function that makes one.
+func projectViewer(ctx context.Context, v *gate.View, projects []*models.Project) (func(*models.Project) models.ProjectView, error) {
+	owners, ownersErr := v.Store.Members(ctx, models.Map(projects, func(p *models.Project) models.ID { return p.OwnerID }))
+	sizes, sizesErr := v.Store.ProjectSizes(ctx, models.Map(projects, func(p *models.Project) models.ID { return p.ID }))
+	return func(project *models.Project) models.ProjectView {
+		mayUpdate := v.RequireOnProject(models.ProjectsUpdate, project)
+		view := models.ProjectView{
+			// An owner who left a moment ago is still named by the structure that this request read.
+			Project: project, Owner: &models.Member{ID: project.OwnerID}, DirectPlaces: sizes[project.ID],
+			EnteredBy: models.Filter(v.Org.Teams, func(team *models.Team) bool { return slices.Contains(project.Teams, team.ID) }),
+			May: models.ProjectPermits{
+				Edit:     authz.Permit(mayUpdate),
+				LetIn:    authz.Permit(mayUpdate, policy.LetIntoProject(v.Subject, project)),
+				Transfer: authz.Permit(mayUpdate, policy.TransferProject(v.Subject, project)),
+				Delete:   authz.Permit(v.RequireOnProject(models.ProjectsDelete, project)),
+			},
+		}
+		if i := slices.IndexFunc(owners, func(m *models.Member) bool { return m.ID == project.OwnerID }); i >= 0 {
+			view.Owner = owners[i]
+		}
+		return view
+	}, cmp.Or(ownersErr, sizesErr)
+}

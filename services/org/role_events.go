@@ -1,0 +1,47 @@
+package org
+
+import (
+	"context"
+	"maps"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/gate"
+)
+
+// maxListedGrants is the size of role beyond which an event lists only the grants that changed.
+const maxListedGrants = 200
+
+// saveRole stores an edit if there is one, with an event for its wording and another for what it gives.
+func saveRole(ctx context.Context, tx *gate.Tx, before, after *models.Role, reason string) error {
+	reworded := recordDifferences(tx, models.ActionRoleUpdated, after.Subject(), roleFields(before), roleFields(after))
+	was, is := models.Differences(grantFields(before, after), grantFields(after, before))
+	if len(was)+len(is) > 0 {
+		tx.Record(models.Change{Action: models.ActionRolePermissionsChanged, Subject: after.Subject(), Before: was, After: is, Reason: reason})
+	} else if !reworded {
+		return nil
+	}
+	after.Version++
+	return tx.Store.UpdateRole(ctx, after)
+}
+
+func roleFields(role *models.Role) models.Fields {
+	return models.Fields{"name": models.Value(role.Name), "slug": models.Value(role.Slug), "description": models.Value(role.Description)}
+}
+
+// grantFields is one side of a change to what a role gives.
+func grantFields(role, other *models.Role) models.Fields {
+	listed := role.Grants
+	if max(len(role.Grants), len(other.Grants)) > maxListedGrants {
+		listed = maps.Clone(listed)
+		maps.DeleteFunc(listed, func(key models.PermissionKey, reach models.Reach) bool { return other.Grants[key] == reach })
+	}
+	return models.Fields{
+		"permissions": models.Value(listed.Strings()), "isAdmin": models.Value(role.IsAdmin), "accessAllProjects": models.Value(role.AccessAllProjects),
+	}
+}
+
+func wholeRoleFields(role *models.Role) models.Fields {
+	fields := roleFields(role)
+	maps.Copy(fields, grantFields(role, &models.Role{}))
+	return fields
+}
