@@ -48,6 +48,17 @@ func (f folder) deliver(ctx context.Context, message *gomail.Msg) error {
 	return nil
 }
 
+// encodingFor leaves text as it is where the format allows that, so that a link stays in one piece in a saved file.
+func (folder) encodingFor(text string) gomail.Encoding {
+	const longestLine = 998
+	for line := range strings.Lines(text) {
+		if len(line) > longestLine {
+			return gomail.EncodingQP
+		}
+	}
+	return gomail.NoEncoding
+}
+
 // Saved is a mail that was written to the folder.
 type Saved struct {
 	To, Subject, Text string

@@ -4,10 +4,15 @@ package mail
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"log/slog"
+	"mime"
+	netmail "net/mail"
+	"slices"
 	"strings"
 	"time"
 
@@ -44,9 +49,11 @@ type Outbox struct {
 	river.WorkerDefaults[Job]
 	baseURL   string
 	from      string
+	domain    string
 	transport transport
 	box       secret.Box
 	store     *store.Store
+	log       *slog.Logger
 }
 
 // Job is a mail on its way. It is sealed, since its link is as good as a password.
@@ -70,17 +77,19 @@ func (j Job) InsertOpts() river.InsertOpts {
 
 type transport interface {
 	deliver(context.Context, *gomail.Msg) error
+	encodingFor(text string) gomail.Encoding
 }
 
 func NewOutbox(cfg Config, keys *secret.Keys, st *store.Store, log *slog.Logger) (*Outbox, error) {
 	outbox := &Outbox{
-		baseURL: strings.TrimRight(cfg.BaseURL, "/"), from: sender(cfg), box: keys.Box("mail"), store: st,
+		baseURL: strings.TrimRight(cfg.BaseURL, "/"), from: sender(cfg), box: keys.Box("mail"), store: st, log: log,
 		transport: folder{cfg.Dir, log},
 	}
-	if err := gomail.NewMsg().From(outbox.from); err != nil {
+	from, err := netmail.ParseAddress(outbox.from)
+	if err != nil {
 		return nil, fmt.Errorf("the sender of mail, %q, is not an address", outbox.from)
 	}
-	var err error
+	outbox.domain = from.Address[strings.LastIndexByte(from.Address, '@')+1:]
 	if cfg.SMTPURL != "" {
 		outbox.transport, err = parseSMTPURL(cfg.SMTPURL)
 	}
@@ -115,10 +124,13 @@ func (o *Outbox) Work(ctx context.Context, job *river.Job[Job]) error {
 		err = o.transport.deliver(ctx, composed)
 	}
 	_, isPermanent := errors.AsType[permanent](err)
+	final := isPermanent || job.Attempt >= job.MaxAttempts
+	if err != nil {
+		o.log.WarnContext(ctx, "could not send a mail", "job", job.ID, "attempt", job.Attempt, "final", final, "error", err)
+	}
 	if job.Args.InvitationID != models.NoID {
 		// A failure to note the outcome must not send the mail twice.
-		_ = o.store.Tenant(job.Args.OrgID).NoteDelivery(context.WithoutCancel(ctx), job.Args.InvitationID,
-			describeFailure(err, isPermanent || job.Attempt >= job.MaxAttempts))
+		_ = o.store.Tenant(job.Args.OrgID).NoteDelivery(context.WithoutCancel(ctx), job.Args.InvitationID, describeFailure(err, final))
 	}
 	if isPermanent {
 		return river.JobCancel(err)
@@ -144,25 +156,29 @@ func (o *Outbox) compose(ctx context.Context, job Job) (*gomail.Msg, error) {
 	if err := errors.Join(composed.From(o.from), composed.To(message.To)); err != nil {
 		return nil, err
 	}
-	composed.Subject(strings.Join(strings.Fields(message.Subject), " "))
+	composed.Subject(literal(strings.Join(strings.Fields(message.Subject), " ")))
 	composed.SetGenHeader("Auto-Submitted", "auto-generated")
 	composed.SetDate()
-	composed.SetMessageID()
+	// The same on every attempt, so that a mailbox can drop the copy if a server took it and failed to say so.
+	composed.SetMessageIDWithValue(fmt.Sprintf("%.16x@%s", sha256.Sum256(job.Sealed), o.domain))
 	text := message.Text()
-	composed.SetBodyString(gomail.TypeTextPlain, strings.ReplaceAll(text, "\n", "\r\n"), gomail.WithPartEncoding(encodingFor(text)))
+	composed.SetBodyString(gomail.TypeTextPlain, strings.ReplaceAll(text, "\n", "\r\n"), gomail.WithPartEncoding(o.transport.encodingFor(text)))
 	composed.AddAlternativeString(gomail.TypeTextHTML, html, gomail.WithPartEncoding(gomail.EncodingB64))
 	return composed, nil
 }
 
-// encodingFor leaves text as it is where SMTP allows that, so that a link stays in one piece in a saved file.
-func encodingFor(text string) gomail.Encoding {
-	const longestLine = 998
-	for line := range strings.Lines(text) {
-		if len(line) > longestLine {
-			return gomail.EncodingQP
-		}
+// literal keeps a name that looks like an encoded word from being decoded by the reader's mail program. The library
+// encodes only what is not plain ASCII.
+func literal(subject string) string {
+	if !strings.Contains(subject, "=?") || mime.QEncoding.Encode("UTF-8", subject) != subject {
+		return subject
 	}
-	return gomail.NoEncoding
+	const bytesPerWord = 45
+	var words []string
+	for piece := range slices.Chunk([]byte(subject), bytesPerWord) {
+		words = append(words, "=?UTF-8?b?"+base64.StdEncoding.EncodeToString(piece)+"?=")
+	}
+	return strings.Join(words, " ")
 }
 
 // permanent is a failure that trying again will not mend.
@@ -175,7 +191,7 @@ func describeFailure(err error, final bool) string {
 	if err == nil {
 		return ""
 	}
-	cause := "The mail server could not be reached."
+	cause := "The mail server could not be reached, or would not talk to orgdesk."
 	if refusal, ok := errors.AsType[*gomail.SendError](err); ok && refusal.ErrorCode() != 0 {
 		cause = fmt.Sprintf("The mail server refused it with code %d.", refusal.ErrorCode())
 	}

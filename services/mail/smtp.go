@@ -3,9 +3,13 @@ package mail
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
+	"fmt"
 	"net"
 	"net/url"
+	"os"
 	"strconv"
 	"time"
 
@@ -27,12 +31,20 @@ func parseSMTPURL(text string) (*smtpServer, error) {
 		return nil, malformed
 	}
 	options := []gomail.Option{gomail.WithTimeout(20 * time.Second)}
+	authority := parsed.Query().Get("ca")
+	if authority != "" {
+		trust, err := trusting(authority, parsed.Hostname())
+		if err != nil {
+			return nil, err
+		}
+		options = append(options, gomail.WithTLSConfig(trust))
+	}
 	auth := gomail.SMTPAuthAutoDiscover
 	var usualPort string
 	switch {
 	case parsed.Scheme == "smtps":
 		usualPort, options = "465", append(options, gomail.WithSSL())
-	case parsed.Scheme == "smtp" && !isLoopback(parsed.Hostname()):
+	case parsed.Scheme == "smtp" && (authority != "" || !isLoopback(parsed.Hostname())):
 		usualPort, options = "587", append(options, gomail.WithTLSPolicy(gomail.TLSMandatory))
 	case parsed.Scheme == "smtp":
 		// Nothing crosses a network, so a relay on this machine need not offer TLS.
@@ -56,6 +68,22 @@ func parseSMTPURL(text string) (*smtpServer, error) {
 	}
 	return &smtpServer{parsed.Hostname(), options}, nil
 }
+
+// trusting accepts only a server whose certificate comes from the authority in a PEM file.
+func trusting(file, host string) (*tls.Config, error) {
+	pem, err := os.ReadFile(file)
+	if err != nil {
+		return nil, fmt.Errorf("read the certificate that the SMTP URL names: %w", err)
+	}
+	roots := x509.NewCertPool()
+	if !roots.AppendCertsFromPEM(pem) {
+		return nil, fmt.Errorf("%s, which the SMTP URL names, holds no PEM certificate", file)
+	}
+	return &tls.Config{RootCAs: roots, ServerName: host, MinVersion: tls.VersionTLS12}, nil
+}
+
+// encodingFor keeps to seven bits, which every server on the way can carry.
+func (*smtpServer) encodingFor(string) gomail.Encoding { return gomail.EncodingQP }
 
 func (s *smtpServer) deliver(ctx context.Context, message *gomail.Msg) error {
 	client, err := gomail.NewClient(s.host, s.options...)
