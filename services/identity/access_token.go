@@ -77,5 +77,5 @@ func roleSlugs(member *authz.Subject) []string {
 }
 
 func heldGrants(member *authz.Subject) []string {
-	return models.Map(member.Holdings(), func(holding authz.Holding) string { return holding.Grant().String() })
+	return models.Map(member.Holdings(), func(holding models.Holding) string { return holding.Grant().String() })
 }
