@@ -162,10 +162,12 @@ func (o *Outbox) compose(ctx context.Context, job Job) (*gomail.Msg, error) {
 	// The same on every attempt, so that a mailbox can drop the copy if a server took it and failed to say so.
 	composed.SetMessageIDWithValue(fmt.Sprintf("%.16x@%s", sha256.Sum256(job.Sealed), o.domain))
 	text := message.Text()
-	composed.SetBodyString(gomail.TypeTextPlain, strings.ReplaceAll(text, "\n", "\r\n"), gomail.WithPartEncoding(o.transport.encodingFor(text)))
+	composed.SetBodyString(gomail.TypeTextPlain, lineEnds.Replace(text), gomail.WithPartEncoding(o.transport.encodingFor(text)))
 	composed.AddAlternativeString(gomail.TypeTextHTML, html, gomail.WithPartEncoding(gomail.EncodingB64))
 	return composed, nil
 }
+
+var lineEnds = strings.NewReplacer("\r\n", "\r\n", "\r", "\r\n", "\n", "\r\n")
 
 // literal keeps a name that looks like an encoded word from being decoded by the reader's mail program. The library
 // encodes only what is not plain ASCII.
