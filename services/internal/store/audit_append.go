@@ -31,7 +31,7 @@ func (s *Store) SaveAuditHead(ctx context.Context, head *models.AuditHead) error
 }
 
 type auditActorRow struct {
-	OrgID                   models.ID
+	OrgID                   models.ID `bun:"type:uuid"`
 	ActorID                 string
 	Kind                    models.ActorKind
 	Name, Email, SearchText string

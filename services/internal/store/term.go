@@ -27,7 +27,7 @@ type MemberTerm struct {
 // SetTerms adds terms, or replaces those that the members already have for the same role or team.
 func (t *Tenant) SetTerms(ctx context.Context, in TermTable, terms []MemberTerm) error {
 	type row struct {
-		OrgID, MemberID, HeldID models.ID
+		OrgID, MemberID, HeldID models.ID `bun:"type:uuid"`
 		ExpiresAt               time.Time `bun:",nullzero"`
 		Reason                  string
 		Since                   time.Time
