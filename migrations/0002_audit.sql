@@ -1,4 +1,4 @@
--- The log has no foreign keys: it outlives the people that it names, and the platform's log belongs to no organization.
+-- The log refers to no other table: it outlives the people that it names, and the platform's log belongs to no organization.
 
 CREATE TABLE audit_heads (
     org_id    uuid PRIMARY KEY,
@@ -23,6 +23,8 @@ CREATE TABLE audit_events (
     impersonator_id    text NOT NULL,
     impersonator_name  text NOT NULL,
     impersonator_email text NOT NULL,
+    reporter_id        text NOT NULL,
+    reporter_name      text NOT NULL,
     action             text NOT NULL,
     resource_type      text NOT NULL,
     resource_id        text NOT NULL,
@@ -47,7 +49,8 @@ CREATE INDEX audit_events_by_id ON audit_events (org_id, id);
 CREATE INDEX audit_events_by_actor ON audit_events (org_id, actor_id, seq);
 CREATE INDEX audit_events_by_action ON audit_events (org_id, action, seq);
 CREATE INDEX audit_events_by_resource_type ON audit_events (org_id, resource_type, seq);
-CREATE INDEX audit_events_by_resource ON audit_events (org_id, resource_id, seq);
+CREATE INDEX audit_events_by_resource ON audit_events (org_id, resource_id, seq) INCLUDE (resource_type);
+CREATE INDEX audit_events_of_host ON audit_events (org_id, seq) WHERE source = 'host';
 CREATE INDEX audit_events_by_time ON audit_events (org_id, created_at, seq);
 CREATE INDEX audit_events_search ON audit_events USING gin (search_text gin_trgm_ops);
 
@@ -60,6 +63,26 @@ CREATE TABLE audit_actors (
     email       text NOT NULL,
     search_text text NOT NULL,
     PRIMARY KEY (org_id, actor_id)
+);
+
+-- How many events each value of a filter matches, so that a long log is not counted on each view.
+CREATE TABLE audit_tallies (
+    org_id uuid NOT NULL REFERENCES audit_heads ON DELETE CASCADE,
+    facet  text NOT NULL,
+    value  text NOT NULL,
+    events bigint NOT NULL,
+    PRIMARY KEY (org_id, facet, value)
+) WITH (fillfactor = 70);
+
+-- The signed outcome of the last verification of each log.
+CREATE TABLE audit_checkpoints (
+    org_id     uuid PRIMARY KEY REFERENCES audit_heads ON DELETE CASCADE,
+    seq        bigint NOT NULL,
+    hash       bytea,
+    first_bad  bigint NOT NULL,
+    problem    text NOT NULL,
+    checked_at timestamptz NOT NULL,
+    signature  bytea
 );
 
 -- Only retention and the purge delete, and they say so with SET LOCAL orgdesk.audit_retention = 'on'.

@@ -53,6 +53,9 @@ const (
 	ActionProjectTeamAdded     Action = "project_team_added"
 	ActionProjectTeamRemoved   Action = "project_team_removed"
 
+	ActionAuditExported  Action = "audit_exported"
+	ActionAuditCleanedUp Action = "audit_cleaned_up"
+
 	ActionAccessDenied Action = "access_denied"
 )
 

@@ -21,6 +21,10 @@ type Change struct {
 	Before  Fields
 	After   Fields
 	Reason  string
+	// EventID is for a service that has to find the event again. Otherwise the event gets a new id.
+	EventID ID
+	// Reported makes it one of the host's own events, and is who the host says did it.
+	Reported *AuditActor
 }
 
 // Fields are the values on one side of a change. They never hold a secret.

@@ -29,6 +29,10 @@ type AuditEvent struct {
 	ImpersonatorName  string
 	ImpersonatorEmail string
 
+	// ReporterID and ReporterName are the service token that appended one of the host's events.
+	ReporterID   string
+	ReporterName string
+
 	Action        Action
 	ResourceType  ResourceType
 	ResourceID    string
@@ -51,6 +55,30 @@ type AuditEvent struct {
 
 	SearchText string
 	Hash       []byte
+}
+
+// ActorExternal is someone whom the host names in an event of its own, and who is no member.
+const ActorExternal ActorKind = "external"
+
+// AuditActor is someone who appears in a log, as last seen there.
+type AuditActor struct {
+	ActorID string
+	Kind    ActorKind
+	Name    string
+	Email   string
+}
+
+// AuditCheckpoint is the signed outcome of reading a whole log.
+type AuditCheckpoint struct {
+	OrgID ID `bun:",pk"`
+	// Seq and Hash are the head at the last verification that passed. A later one must still find them.
+	Seq  int64
+	Hash []byte
+	// Problem, if set, says why the last verification failed at event FirstBad.
+	FirstBad  int64
+	Problem   string
+	CheckedAt time.Time
+	Signature []byte
 }
 
 // AuditHead is the signed end of a chain. Signing it is what exposes a cut-off tail.

@@ -120,7 +120,7 @@ func (w *World) Fingerprint() map[string]string {
 	w.T.Helper()
 	var tables []string
 	require.NoError(w.T, w.DB.NewRaw(`SELECT tablename FROM pg_tables WHERE schemaname = current_schema()
-		AND tablename NOT IN ('throttles', 'audit_heads', 'audit_actors') AND (tablename NOT LIKE 'river%' OR tablename = 'river_job')`).
+		AND tablename NOT IN ('throttles', 'audit_heads', 'audit_actors', 'audit_tallies', 'audit_checkpoints') AND (tablename NOT LIKE 'river%' OR tablename = 'river_job')`).
 		Scan(w.T.Context(), &tables))
 	sums := models.Map(tables, func(table string) string {
 		return `SELECT '` + table + `' AS name, coalesce(md5(string_agg(row::text, '' ORDER BY row::text)), '') AS sum

@@ -50,6 +50,17 @@ func (c *Chain) Append(ctx context.Context, st *store.Store, logID models.ID, ev
 	return c.save(ctx, st, head)
 }
 
+// Rebase makes the event after seq the first of the log, for retention. It reports false, and does nothing, unless
+// the log still begins after the event from.
+func (c *Chain) Rebase(ctx context.Context, st *store.Store, logID models.ID, from, seq int64, hash []byte) (bool, error) {
+	head, err := c.lock(ctx, st, logID)
+	if err != nil || head.BaseSeq != from {
+		return false, err
+	}
+	head.BaseSeq, head.BaseHash = seq, hash
+	return true, c.save(ctx, st, head)
+}
+
 // lock returns the head to build on. If it has been tampered with, work goes on, but the head says so for good.
 func (c *Chain) lock(ctx context.Context, st *store.Store, logID models.ID) (*models.AuditHead, error) {
 	locked, err := st.LockAuditHead(ctx, logID)
@@ -90,7 +101,7 @@ func (c *Chain) Link(previous []byte, e *models.AuditEvent) []byte {
 	mac := hmac.New(sha256.New, c.linkKey)
 	mac.Write(encode("orgdesk audit event 1", string(previous), e.OrgID.String(), number(e.Seq), e.ID.String(), string(e.Source),
 		string(e.ActorKind), e.ActorID, e.ActorName, e.ActorEmail, e.ImpersonatorID, e.ImpersonatorName, e.ImpersonatorEmail,
-		string(e.Action), string(e.ResourceType), e.ResourceID, e.ResourceLabel, e.Before, e.After, e.Reason,
+		e.ReporterID, e.ReporterName, string(e.Action), string(e.ResourceType), e.ResourceID, e.ResourceLabel, e.Before, e.After, e.Reason,
 		e.IPAddress, e.UserAgent, e.RequestID, string(e.Channel), e.ApprovalStatus, e.ApprovalMetadata,
 		number(int64(e.RetentionDays)), number(e.CreatedAt.UnixMicro()), e.SearchText))
 	return mac.Sum(nil)

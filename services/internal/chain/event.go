@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -16,7 +17,7 @@ const maxSearchText = 1000
 // NewEvent says that an actor made a change. Append gives it its place in a chain.
 func NewEvent(actor models.Actor, change models.Change, retentionDays int, now time.Time) (*models.AuditEvent, error) {
 	event := &models.AuditEvent{
-		ID: models.NewID(), Source: models.SourceOrgdesk,
+		ID: cmp.Or(change.EventID, models.NewID()), Source: models.SourceOrgdesk,
 		ActorKind: actor.Kind, ActorName: actor.Name, ActorEmail: actor.Email,
 		Action: change.Action, Reason: change.Reason,
 		ResourceType: change.Subject.Type, ResourceID: change.Subject.ID, ResourceLabel: change.Subject.Label,
@@ -29,6 +30,10 @@ func NewEvent(actor models.Actor, change models.Change, retentionDays int, now t
 	}
 	if by := actor.Impersonator; by != nil {
 		event.ImpersonatorID, event.ImpersonatorName, event.ImpersonatorEmail = by.ID.String(), by.Name, by.Email
+	}
+	if by := change.Reported; by != nil {
+		event.Source, event.ReporterID, event.ReporterName = models.SourceHost, event.ActorID, event.ActorName
+		event.ActorKind, event.ActorID, event.ActorName, event.ActorEmail = by.Kind, by.ActorID, by.Name, by.Email
 	}
 	var err error
 	if event.Before, err = encodeFields(change.Before); err != nil {

@@ -2,8 +2,9 @@ package store
 
 import (
 	"context"
-	"maps"
 	"slices"
+
+	"github.com/uptrace/bun/dialect/pgdialect"
 
 	"github.com/orgdesk/orgdesk/models"
 )
@@ -30,31 +31,34 @@ func (s *Store) SaveAuditHead(ctx context.Context, head *models.AuditHead) error
 	return err
 }
 
-type auditActorRow struct {
-	OrgID                   models.ID `bun:"type:uuid"`
-	ActorID                 string
-	Kind                    models.ActorKind
-	Name, Email, SearchText string
-}
-
-// InsertAuditEvents appends sealed events to one log, and remembers their actors for its filter.
+// InsertAuditEvents appends sealed events to one log, whose head is locked, and keeps what its filters offer.
 func (s *Store) InsertAuditEvents(ctx context.Context, events []*models.AuditEvent) error {
+	if len(events) == 0 {
+		return nil
+	}
 	for batch := range slices.Chunk(events, batchSize) {
 		if _, err := s.db.NewInsert().Model(&batch).Returning("NULL").Exec(ctx); err != nil {
 			return err
 		}
 	}
-	actors := map[string]auditActorRow{}
-	for _, e := range events {
-		if _, seen := actors[e.ActorID]; e.ActorID != "" && !seen {
-			actors[e.ActorID] = auditActorRow{e.OrgID, e.ActorID, e.ActorKind, e.ActorName, e.ActorEmail, models.SearchKey(e.ActorName + " " + e.ActorEmail)}
+	tallies, seen := Tallies{}, map[string]bool{"": true}
+	var ids, kinds, names, emails, keys []string
+	for _, e := range slices.Backward(events) {
+		tallies.Add(e, 1)
+		if !seen[e.ActorID] {
+			seen[e.ActorID] = true
+			ids, kinds = append(ids, e.ActorID), append(kinds, string(e.ActorKind))
+			names, emails = append(names, e.ActorName), append(emails, e.ActorEmail)
+			keys = append(keys, models.SearchKey(e.ActorName+" "+e.ActorEmail))
 		}
 	}
-	if len(actors) == 0 {
-		return nil
-	}
-	rows := slices.Collect(maps.Values(actors))
-	return s.exec(ctx, `INSERT INTO audit_actors AS a (org_id, actor_id, kind, name, email, search_text) ?
-		ON CONFLICT (org_id, actor_id) DO UPDATE SET name = excluded.name, email = excluded.email, search_text = excluded.search_text
-		WHERE (a.name, a.email) <> (excluded.name, excluded.email)`, s.db.NewValues(&rows))
+	// The host cannot rename someone who has gone by reporting an event under their id.
+	return s.exec(ctx, `WITH tallied AS (?)
+		INSERT INTO audit_actors AS a (org_id, actor_id, kind, name, email, search_text)
+		SELECT ?, * FROM unnest(?::text[], ?::text[], ?::text[], ?::text[], ?::text[])
+		ON CONFLICT (org_id, actor_id) DO UPDATE
+		SET kind = excluded.kind, name = excluded.name, email = excluded.email, search_text = excluded.search_text
+		WHERE (a.name, a.email) <> (excluded.name, excluded.email) AND excluded.kind <> ?`,
+		s.addTallies(events[0].OrgID, tallies), events[0].OrgID,
+		pgdialect.Array(ids), pgdialect.Array(kinds), pgdialect.Array(names), pgdialect.Array(emails), pgdialect.Array(keys), models.ActorExternal)
 }

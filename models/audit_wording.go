@@ -1,0 +1,95 @@
+package models
+
+// wordings says each action as the rest of a sentence that begins with its actor. {subject} is the event's resource,
+// and any other {name} a field from after the change, or else from before it. The first wording whose fields the event
+// has is used.
+var wordings = map[Action][]string{
+	ActionOrgCreated:           {"created the organization {subject}"},
+	ActionOrgImported:          {"imported the organization {subject}"},
+	ActionOrgUpdated:           {"changed the settings of {subject}"},
+	ActionOrgDeleted:           {"deleted the organization {subject}"},
+	ActionOrgRestored:          {"restored the organization {subject}"},
+	ActionOrgPurged:            {"purged the organization {subject}"},
+	ActionOwnershipTransferred: {"transferred ownership of {subject} to {owner}", "transferred ownership of {subject}"},
+
+	ActionMemberInvited:      {"invited {subject}"},
+	ActionInvitationResent:   {"sent the invitation to {subject} again"},
+	ActionInvitationRevoked:  {"revoked the invitation to {subject}"},
+	ActionInvitationDeclined: {"declined the invitation to {subject}"},
+
+	ActionMemberJoined:       {"joined the organization"},
+	ActionMemberAdded:        {"added {subject} to the organization"},
+	ActionMemberUpdated:      {"edited the membership of {subject}"},
+	ActionMemberRoleAssigned: {"gave {subject} the role {role}", "gave {subject} a role"},
+	ActionMemberRoleRemoved:  {"took the role {role} from {subject}", "took a role from {subject}"},
+	ActionMemberRoleExpired:  {"took the expired role {role} from {subject}", "took an expired role from {subject}"},
+	ActionMemberSuspended:    {"suspended {subject}"},
+	ActionMemberReactivated:  {"reactivated {subject}"},
+	ActionMemberRemoved:      {"removed {subject} from the organization"},
+	ActionMemberLeft:         {"left the organization"},
+
+	ActionRoleCreated:            {"created the role {subject}"},
+	ActionRoleUpdated:            {"edited the role {subject}"},
+	ActionRolePermissionsChanged: {"changed the permissions of the role {subject}"},
+	ActionRoleDefaultsNoted:      {"noted the catalog's new defaults for the role {subject}"},
+	ActionRoleDeleted:            {"deleted the role {subject}"},
+
+	ActionTeamCreated:       {"created the team {subject}"},
+	ActionTeamUpdated:       {"edited the team {subject}"},
+	ActionTeamDeleted:       {"deleted the team {subject}"},
+	ActionTeamMemberAdded:   {"added {member} to the team {subject}", "added someone to the team {subject}"},
+	ActionTeamMemberRemoved: {"removed {member} from the team {subject}", "removed someone from the team {subject}"},
+	ActionTeamMemberExpired: {"ended the time of {member} in the team {subject}", "ended someone's time in the team {subject}"},
+	ActionTeamRoleAssigned:  {"gave the team {subject} the role {role}", "gave the team {subject} a role"},
+	ActionTeamRoleRemoved:   {"took the role {role} from the team {subject}", "took a role from the team {subject}"},
+
+	ActionProjectCreated:       {"created the project {subject}"},
+	ActionProjectUpdated:       {"edited the project {subject}"},
+	ActionProjectDeleted:       {"deleted the project {subject}"},
+	ActionProjectTransferred:   {"transferred the project {subject} to {owner}", "transferred the project {subject}"},
+	ActionProjectMemberAdded:   {"let {member} into the project {subject}", "let someone into the project {subject}"},
+	ActionProjectMemberRemoved: {"removed {member} from the project {subject}", "removed someone from the project {subject}"},
+	ActionProjectTeamAdded:     {"let the team {team} into the project {subject}", "let a team into the project {subject}"},
+	ActionProjectTeamRemoved:   {"removed the team {team} from the project {subject}", "removed a team from the project {subject}"},
+
+	ActionTokenCreated:   {"created the token {subject}"},
+	ActionTokenRevoked:   {"revoked the token {subject}"},
+	ActionTokenTakenOver: {"took over the token {subject}"},
+
+	ActionImpersonationStarted: {"began to impersonate {subject}"},
+	ActionImpersonationEnded:   {"ended an impersonation"},
+	ActionBreakGlassStarted:    {"broke the glass for emergency access to {subject}"},
+	ActionBreakGlassEnded:      {"ended their emergency access"},
+
+	ActionUserCreated:  {"created the account of {subject}"},
+	ActionUserUpdated:  {"edited the account of {subject}"},
+	ActionUserDisabled: {"disabled the account of {subject}"},
+	ActionUserEnabled:  {"enabled the account of {subject}"},
+	ActionUserDeleted:  {"deleted the account of {subject}"},
+
+	ActionUserSignedIn:       {"signed in"},
+	ActionUserSignedOut:      {"signed out"},
+	ActionUserSteppedUp:      {"confirmed who they are"},
+	ActionSignInFailed:       {"failed to sign in as {subject}", "failed to sign in"},
+	ActionSessionRevoked:     {"signed {subject} out elsewhere"},
+	ActionRefreshTokenReused: {"reused a refresh token of {subject}, which ended its session"},
+
+	ActionSignUpRequested:        {"asked to sign up as {subject}", "asked to sign up"},
+	ActionPasswordResetRequested: {"asked to reset the password of {subject}", "asked to reset a password"},
+	ActionPasswordReset:          {"reset their password"},
+	ActionPasswordChanged:        {"changed their password"},
+	ActionEmailChangeRequested:   {"asked to change the email address of {subject}"},
+	ActionEmailChanged:           {"changed the email address of {subject}"},
+
+	ActionMFAEnrolmentStarted:  {"began to set up two-factor authentication"},
+	ActionMFAEnabled:           {"turned on two-factor authentication"},
+	ActionMFADisabled:          {"turned off two-factor authentication for {subject}"},
+	ActionRecoveryCodesRenewed: {"renewed their recovery codes"},
+	ActionSSOLinked:            {"linked single sign-on to the account of {subject}"},
+	ActionSigningKeyRotated:    {"rotated the key that signs access tokens"},
+
+	ActionAuditExported:  {"exported the audit log"},
+	ActionAuditCleanedUp: {"cleaned up the audit log, removing {deleted} of its events"},
+
+	ActionAccessDenied: {"was refused {attempt} on {subject}", "was refused a change to {subject}"},
+}

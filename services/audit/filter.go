@@ -1,0 +1,60 @@
+package audit
+
+import (
+	"context"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+)
+
+// selection is a filter as the store runs it, against the log as it was at one instant.
+type selection struct {
+	store.AuditQuery
+	head *models.AuditHead
+}
+
+func (s selection) isWholeLog() bool { return s.First == s.head.BaseSeq+1 && s.Last == s.head.Seq }
+
+func (s *Service) selectEvents(ctx context.Context, l log, filter models.AuditFilter) (selection, error) {
+	query, dates, err := parseFilter(l, filter)
+	if err != nil {
+		return selection{}, err
+	}
+	return s.within(ctx, query, dates)
+}
+
+func (s *Service) within(ctx context.Context, query store.AuditQuery, dates period) (selection, error) {
+	found, err := s.gate.Store.AuditRange(ctx, query.LogID, dates.from, dates.until)
+	if err != nil {
+		return selection{}, err
+	}
+	query.First, query.Last = found.FirstSeq, found.LastSeq
+	return selection{query, &found.AuditHead}, nil
+}
+
+func parseFilter(l log, filter models.AuditFilter) (store.AuditQuery, period, error) {
+	for name, value := range filter.Parameters() {
+		if !models.IsText(value) {
+			return store.AuditQuery{}, period{}, models.Invalid(name, "The filter %s holds a NUL byte or invalid UTF-8.", name)
+		}
+		if utf8.RuneCountInString(value) > models.MaxEmailLength {
+			return store.AuditQuery{}, period{}, models.Invalid(name, "The filter %s is longer than the limit of %d characters.", name, models.MaxEmailLength)
+		}
+	}
+	query := store.AuditQuery{
+		LogID: l.id, ActorID: filter.ActorID, Action: models.Action(filter.Action), Source: models.EventSource(filter.Source),
+		ResourceType: models.ResourceType(filter.ResourceType), ResourceID: filter.ResourceID,
+		Search: strings.TrimSpace(models.SearchKey(filter.Search)),
+	}
+	switch {
+	case query.Source != "" && query.Source != models.SourceOrgdesk && query.Source != models.SourceHost:
+		return query, period{}, models.Invalid("source", "The source is either orgdesk or host, not %s.", models.Quote(filter.Source))
+	case query.Source == "" && query.Action.IsOwn():
+		// The host may have used the name before a later version of orgdesk took it.
+		query.Source = models.SourceOrgdesk
+	}
+	dates, err := parsePeriod(filter)
+	return query, dates, err
+}

@@ -1,0 +1,112 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/uptrace/bun"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// AuditQuery picks events of one log. Its zero fields do not filter, but First and Last always do.
+type AuditQuery struct {
+	LogID       models.ID
+	First, Last int64
+
+	ActorID      string
+	Action       models.Action
+	ResourceType models.ResourceType
+	ResourceID   string
+	Source       models.EventSource
+	Search       string
+
+	OldestFirst bool
+}
+
+// IsRange reports whether every event from First to Last matches.
+func (q AuditQuery) IsRange() bool {
+	return q == AuditQuery{LogID: q.LogID, First: q.First, Last: q.Last, OldestFirst: q.OldestFirst}
+}
+
+// Span is how many events there are from First to Last.
+func (q AuditQuery) Span() int64 { return max(q.Last-q.First+1, 0) }
+
+// Split cuts the range after its first n events, in the query's order.
+func (q AuditQuery) Split(n int64) (near, far AuditQuery) {
+	near, far, n = q, q, min(n, q.Span())
+	if q.OldestFirst {
+		near.Last, far.First = q.First+n-1, q.First+n
+	} else {
+		near.First, far.Last = q.Last-n+1, q.Last-n
+	}
+	return near, far
+}
+
+// Tallied returns the tally that counts the query over a whole log, if there is one.
+func (q AuditQuery) Tallied() (FacetValue, bool) {
+	q.LogID, q.First, q.Last, q.OldestFirst = models.NoID, 0, 0, false
+	switch q {
+	case AuditQuery{}:
+		return FacetValue{}, false
+	case AuditQuery{ActorID: q.ActorID}:
+		return FacetValue{FacetActor, q.ActorID}, true
+	case AuditQuery{ResourceType: q.ResourceType}:
+		return FacetValue{FacetResourceType, string(q.ResourceType)}, true
+	case AuditQuery{Source: q.Source}:
+		return FacetValue{FacetSource, string(q.Source)}, true
+	case AuditQuery{Action: q.Action, Source: models.SourceOrgdesk}:
+		return FacetValue{FacetAction, string(q.Action)}, true
+	case AuditQuery{Action: q.Action, Source: models.SourceHost}:
+		return FacetValue{FacetHostAction, string(q.Action)}, true
+	}
+	return FacetValue{}, false
+}
+
+func (q AuditQuery) order() string {
+	if q.OldestFirst {
+		return "seq"
+	}
+	return "seq DESC"
+}
+
+// selectAudit applies all of a query but its search.
+func (s *Store) selectAudit(q AuditQuery) *bun.SelectQuery {
+	selected := s.db.NewSelect().TableExpr("audit_events AS e").Where("org_id = ? AND seq BETWEEN ? AND ?", q.LogID, q.First, q.Last)
+	for _, equal := range []struct{ condition, value string }{
+		{"actor_id = ?", q.ActorID}, {"action = ?", string(q.Action)}, {"source = ?", string(q.Source)},
+		{"resource_type = ?", string(q.ResourceType)}, {"resource_id = ?", q.ResourceID},
+	} {
+		if equal.value != "" {
+			selected = selected.Where(equal.condition, equal.value)
+		}
+	}
+	return selected
+}
+
+// AuditRange is a log's head, with the first and last events of a period. Last is less than First if it has none.
+type AuditRange struct {
+	models.AuditHead
+	FirstSeq, LastSeq int64
+}
+
+// AuditRange finds the events at or after from and before until. A zero time sets no bound.
+func (s *Store) AuditRange(ctx context.Context, logID models.ID, from, until time.Time) (*AuditRange, error) {
+	first, last := s.db.NewRaw("0"), s.db.NewRaw("h.seq")
+	if !from.IsZero() {
+		first = s.db.NewRaw(`coalesce((SELECT seq FROM audit_events WHERE org_id = ? AND created_at >= ?
+			ORDER BY created_at, seq LIMIT 1), h.seq + 1)`, logID, from)
+	}
+	if !until.IsZero() {
+		last = s.db.NewRaw(`coalesce((SELECT seq FROM audit_events WHERE org_id = ? AND created_at < ?
+			ORDER BY created_at DESC, seq DESC LIMIT 1), 0)`, logID, until)
+	}
+	var found AuditRange
+	row, err := one(&found, s.db.NewRaw(`SELECT h.*, greatest(?, base_seq + 1) AS first_seq, least(?, h.seq) AS last_seq
+		FROM audit_heads h WHERE org_id = ?`, first, last, logID).Scan(ctx, &found))
+	if row == nil && err == nil {
+		// Someone has deleted the head. That reads as an empty log, and fails verification.
+		return &AuditRange{AuditHead: models.AuditHead{OrgID: logID}, FirstSeq: 1}, nil
+	}
+	return row, err
+}
