@@ -20,7 +20,7 @@ const AccessTokenLifetime = 15 * time.Minute
 type accessClaims struct {
 	jwt.Claims
 	SessionID models.ID        `json:"sid"`
-	OrgID     models.ID        `json:"org,omitzero"`
+	OrgID     *models.ID       `json:"org,omitempty"`
 	Roles     []string         `json:"roles"`
 	AuthTime  *jwt.NumericDate `json:"auth_time"`
 	Scope     *string          `json:"scope,omitempty"`
@@ -45,7 +45,7 @@ func (s *Service) signAccessToken(ctx context.Context, session *models.Session, 
 		SessionID: session.ID, Roles: []string{}, AuthTime: jwt.NewNumericDate(session.AuthTime),
 	}
 	if member != nil {
-		claims.OrgID, claims.Roles = member.Org.ID, roleSlugs(member)
+		claims.OrgID, claims.Roles = new(member.Org.ID), roleSlugs(member)
 		if s.cfg.EmbedScope {
 			claims.Scope = new(strings.Join(heldGrants(member), " "))
 		}

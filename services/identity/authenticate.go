@@ -104,8 +104,8 @@ func (s *Service) resolveAccessToken(ctx context.Context, bearer string) (*crede
 		return nil, err
 	}
 	found, err := s.credentialOf(ctx, session, claims.Expiry.Time())
-	if err == nil {
-		found.actor.OrgID = claims.OrgID
+	if err == nil && claims.OrgID != nil {
+		found.actor.OrgID = *claims.OrgID
 	}
 	return found, err
 }
