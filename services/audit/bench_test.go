@@ -25,7 +25,8 @@ func BenchmarkLongLog(b *testing.B) {
 	short, long := seeded(b, 10_000), seeded(b, *longLog)
 	month := models.AuditFilter{StartDate: "2026-06-01", EndDate: "2026-06-30", Zone: "Europe/Berlin"}
 	actorInMonth, someone := month, seededActor(3).ID.String()
-	actorInMonth.ActorID = someone
+	actionInMonth := month
+	actorInMonth.ActorID, actionInMonth.Action = someone, "team_updated"
 	first := func(filter models.AuditFilter) func(*fixture) audit.ListRequest {
 		return func(*fixture) audit.ListRequest { return audit.ListRequest{Filter: filter} }
 	}
@@ -50,6 +51,7 @@ func BenchmarkLongLog(b *testing.B) {
 		{"resource type and resource", first(models.AuditFilter{ResourceType: "member", ResourceID: "thing-7"})},
 		{"dates", first(month)},
 		{"actor and dates", first(actorInMonth)},
+		{"action and dates", first(actionInMonth)},
 		{"actor and action", first(models.AuditFilter{ActorID: someone, Action: "team_updated"})},
 		{"deep, by page number", func(f *fixture) audit.ListRequest {
 			return audit.ListRequest{Page: f.list(audit.ListRequest{}).Total * 9 / 10 / models.DefaultPageSize}
