@@ -43,11 +43,3 @@ type Affiliation struct {
 	MemberCount    int
 	CreatedAt      time.Time
 }
-
-// Standing is what a user holds in one of their organizations.
-type Standing struct {
-	Affiliation
-	Roles            []*Role
-	Grants           []Grant
-	IsAdmin, IsOwner bool
-}

@@ -46,6 +46,9 @@ type Services struct {
 	Mail     *mail.Outbox
 	Catalog  *models.Catalog
 
+	// CookieKey signs the console's cookies.
+	CookieKey []byte
+
 	gate *gate.Gate
 }
 
@@ -63,6 +66,7 @@ func New(ctx context.Context, db *database.DB, cfg Config) (*Services, error) {
 	if cfg.Clock == nil {
 		cfg.Clock = time.Now
 	}
+	cfg.Org.NoPasswords = cfg.Identity.NoPasswords
 	st := store.New(db.DB)
 	keys, err := install(ctx, st, cfg)
 	if err != nil {
@@ -76,7 +80,7 @@ func New(ctx context.Context, db *database.DB, cfg Config) (*Services, error) {
 		Store: st, Catalog: cfg.Catalog, Chain: chain.New(keys), Cache: access.NewCache(), Present: access.NewPresent(st),
 		Log: cfg.Log, Clock: cfg.Clock, WriteRate: cfg.WriteRate,
 	}
-	s := &Services{Org: org.New(g, outbox, cfg.Org), Audit: audit.New(g), Mail: outbox, Catalog: cfg.Catalog, gate: g}
+	s := &Services{Org: org.New(g, outbox, cfg.Org), Audit: audit.New(g), Mail: outbox, Catalog: cfg.Catalog, CookieKey: keys.Derive("cookie"), gate: g}
 	if s.Identity, err = identity.New(g, outbox, keys, cfg.Identity); err != nil {
 		return nil, err
 	}

@@ -130,29 +130,6 @@ func (s *Service) List(ctx context.Context, actor models.Actor, deleted bool, re
 	}), request), err
 }
 
-// Standings says what a user holds in each organization where they are active.
-func (s *Service) Standings(ctx context.Context, actor models.Actor) ([]models.Standing, error) {
-	mine, err := s.Mine(ctx, actor)
-	if err != nil {
-		return nil, err
-	}
-	var standings []models.Standing
-	for _, affiliation := range mine {
-		if affiliation.IsDeleted || affiliation.Status != models.MemberActive {
-			continue
-		}
-		v, err := s.gate.Peek(ctx, actor, affiliation.OrgID.String())
-		if err != nil {
-			return nil, err
-		}
-		standings = append(standings, models.Standing{
-			Affiliation: affiliation, Roles: v.Roles(), Grants: models.Map(v.Holdings(), models.Holding.Grant),
-			IsAdmin: v.IsAdmin(), IsOwner: v.IsOwner(),
-		})
-	}
-	return standings, nil
-}
-
 // MovedTo returns the present slug of an organization of the caller's that once had this one.
 func (s *Service) MovedTo(ctx context.Context, actor models.Actor, oldSlug string) (string, error) {
 	current, err := s.gate.Store.CurrentSlug(ctx, models.Clip(oldSlug, models.MaxSlugLength+1))

@@ -1,10 +1,12 @@
 package browser
 
 import (
+	"net/http"
 	"strings"
 
 	"github.com/chromedp/cdproto/dom"
 	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -130,4 +132,10 @@ func (p *Page) Upload(field string, paths ...string) {
 	element := command(p, runtime.Evaluate, runtime.EvaluateParams{Expression: "document.activeElement"})
 	command(p, dom.SetFileInputFiles, dom.SetFileInputFilesParams{Files: paths, ObjectID: element.Result.ObjectID})
 	p.settle()
+}
+
+// SetCookie gives the browser a cookie for the base URL, as a server would.
+func (p *Page) SetCookie(cookie *http.Cookie) {
+	p.t.Helper()
+	command(p, network.SetCookie, network.SetCookieParams{Name: cookie.Name, Value: cookie.Value, URL: p.baseURL})
 }

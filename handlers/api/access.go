@@ -1,0 +1,127 @@
+package api
+
+import (
+	"io"
+	"time"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+)
+
+type Catalog struct {
+	Permissions []Permission `json:"permissions"`
+	Scopes      []string     `json:"scopes" doc:"Those that stand for several permissions. Each permission is a scope for itself, too."`
+}
+
+type Permission struct {
+	Key         models.PermissionKey `json:"key"`
+	Resource    string               `json:"resource"`
+	Action      string               `json:"action"`
+	Scope       models.ResourceScope `json:"scope"`
+	Ownable     bool                 `json:"ownable"`
+	Description string               `json:"description"`
+}
+
+// CatalogOf is the catalog as GET /permissions returns it.
+func CatalogOf(catalog *models.Catalog) Catalog {
+	return Catalog{Scopes: catalog.ScopeNames(), Permissions: models.Map(catalog.Permissions, func(p *models.Permission) Permission {
+		return Permission{p.Key, p.Resource, p.Action, p.Scope, p.Ownable, p.Description}
+	})}
+}
+
+func listPermissions(c *call) (Catalog, error) { return CatalogOf(c.Catalog), nil }
+
+// Source is one way in which a member holds something.
+type Source struct {
+	Role      string     `json:"role" doc:"The role's slug."`
+	RoleID    models.ID  `json:"roleId"`
+	Team      string     `json:"team,omitempty" doc:"The team's name, unless the role is the member's own."`
+	TeamID    *models.ID `json:"teamId,omitempty"`
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+	Reach     string     `json:"reach,omitempty" doc:"own or all."`
+}
+
+func sourceOf(path models.AccessPath) Source {
+	source := Source{Role: path.Role.Slug, RoleID: path.Role.ID, ExpiresAt: orNull(path.ExpiresAt), Reach: reachOf(path.Reach)}
+	if path.Team != nil {
+		source.Team, source.TeamID = path.Team.Name, &path.Team.ID
+	}
+	return source
+}
+
+func reachOf(reach models.Reach) string {
+	if reach == models.ReachNone {
+		return ""
+	}
+	return reach.String()
+}
+
+type Holding struct {
+	Key     models.PermissionKey `json:"key"`
+	Reach   string               `json:"reach" doc:"own or all."`
+	Sources []Source             `json:"sources"`
+}
+
+func holdingOf(holding models.Holding) Holding {
+	return Holding{holding.Permission.Key, holding.Reach.String(), models.Map(holding.Paths, sourceOf)}
+}
+
+type Holdings struct {
+	Permissions []Holding `json:"permissions"`
+}
+
+func listHoldings(c *call) (Holdings, error) {
+	holdings, err := c.Org.Holdings(c.ctx, c.actor, c.org, c.param("member"))
+	return Holdings{models.Map(holdings, holdingOf)}, err
+}
+
+type Holder struct {
+	Person
+	Status      models.MemberStatus `json:"status"`
+	Reach       string              `json:"reach,omitempty"`
+	Sources     []Source            `json:"sources"`
+	OwnsProject bool                `json:"ownsProject,omitempty"`
+}
+
+func holderOf(holder models.Holder) Holder {
+	return Holder{personOf(holder.Member), holder.Member.Status, reachOf(holder.Reach), models.Map(holder.Paths, sourceOf), holder.OwnsProject}
+}
+
+type HolderList struct {
+	Members []Holder `json:"members"`
+	Paging
+}
+
+func whoCan(c *call) (list HolderList, err error) {
+	list.Members, list.Paging, err = listed(c, holderOf, func(page models.PageRequest) (models.Page[models.Holder], error) {
+		return c.Org.WhoCan(c.ctx, c.actor, c.org, c.param("permission"), c.gin.Query("projectId"), page)
+	})
+	return list, err
+}
+
+type ReportedMember struct {
+	Member
+	Holdings
+}
+
+type AccessReport struct {
+	Members []ReportedMember `json:"members"`
+	Paging
+}
+
+func accessReport(c *call) (report AccessReport, err error) {
+	query := door.MemberQuery(c.gin.Request.URL.Query())
+	if asCSV, err := c.wantsCSV(); err != nil {
+		return report, err
+	} else if asCSV {
+		return report, door.Download(c.gin, door.CSV, "access-report.csv", func(to io.Writer) error {
+			return c.Org.WriteAccessReport(c.ctx, c.actor, c.org, query, to)
+		})
+	}
+	report.Members, report.Paging, err = listed(c, func(row models.ReportRow) ReportedMember {
+		return ReportedMember{memberOf(row.MemberView), Holdings{models.Map(row.Holdings, holdingOf)}}
+	}, func(page models.PageRequest) (models.Page[models.ReportRow], error) {
+		return c.Org.AccessReport(c.ctx, c.actor, c.org, query, page)
+	})
+	return report, err
+}

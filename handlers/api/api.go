@@ -1,0 +1,124 @@
+// Package api is the JSON door. A handler turns a request into one call of a service, and the result into its wire type.
+package api
+
+import (
+	"context"
+	"net/http"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+// Prefix is where the API lives. A route whose path starts with /.well-known is mounted at the root instead.
+const Prefix = "/api/v1"
+
+const wellKnown = "/.well-known/"
+
+// route is one line of the table in routes.go.
+type route struct {
+	method, path string
+	guard        door.Guard
+	endpoint     endpoint
+}
+
+func (r route) declared() door.Route {
+	if strings.HasPrefix(r.path, wellKnown) {
+		return door.Route{Method: r.method, Path: r.path, Guard: r.guard}
+	}
+	return door.Route{Method: r.method, Path: Prefix + r.path, Guard: r.guard}
+}
+
+// Routes lists what the API serves.
+func Routes() []door.Route { return models.Map(routes(), route.declared) }
+
+// Owns reports whether a path is the API's to answer.
+func Owns(path string) bool {
+	return strings.HasPrefix(path, "/api/") || strings.HasPrefix(path, wellKnown)
+}
+
+// call is one request, as a handler gets it.
+type call struct {
+	// Services is a copy, whose Org only previews in a dry run.
+	services.Services
+	gin     *gin.Context
+	ctx     context.Context
+	actor   models.Actor
+	org     string
+	baseURL string
+	// status starts as the endpoint's usual one.
+	status int
+}
+
+// Mount adds the API's routes.
+func Mount(engine *gin.Engine, s *services.Services, baseURL string) error {
+	for _, r := range routes() {
+		declared := r.declared()
+		if err := declared.Validate(); err != nil {
+			return err
+		}
+		engine.Handle(declared.Method, declared.Path, func(g *gin.Context) {
+			g.Writer.Header()["Cache-Control"] = noStore
+			c := &call{Services: *s, gin: g, baseURL: baseURL, status: r.endpoint.status}
+			if err := c.serve(declared, &r.endpoint); err != nil {
+				Fail(g, err)
+			}
+		})
+	}
+	return nil
+}
+
+var noStore = []string{"no-store"}
+
+func (c *call) serve(route door.Route, e *endpoint) error {
+	if err := door.CheckURL(c.gin); err != nil {
+		return err
+	}
+	c.ctx, c.org = door.Context(c.gin), c.gin.Param("org")
+	if err := c.authenticate(route, e); err != nil {
+		return err
+	}
+	if err := route.Admit(c.ctx, &c.Services, c.actor, c.gin); err != nil {
+		return err
+	}
+	if !route.Changes() || e.dryRun == ownDryRun {
+		return e.serve(c)
+	}
+	switch dry, err := c.flag("dry_run"); {
+	case err != nil:
+		return err
+	case !dry:
+		return e.serve(c)
+	case e.dryRun != previewed:
+		return models.Invalid("dry_run", "This request has no dry run. Nothing was changed.")
+	}
+	impact, err := c.Org.Preview(func(previewing *org.Service) error {
+		c.Org = previewing
+		return e.rehearse(c)
+	})
+	if err != nil {
+		return err
+	}
+	return writeJSON(c.gin, http.StatusOK, DryRun{impactOf(impact)})
+}
+
+// authenticate reads the bearer token. Cookies are never looked at. A public route ignores the header, so that a client
+// whose token has expired can still sign in, unless the endpoint asks to know the caller.
+func (c *call) authenticate(route door.Route, e *endpoint) (err error) {
+	origin := door.Origin(c.gin, models.ChannelAPI)
+	header := c.gin.GetHeader("Authorization")
+	if header == "" || (route.Guard.Audience == door.Anyone && !e.knowsCaller) {
+		c.actor.Origin = origin
+		return nil
+	}
+	scheme, token, _ := strings.Cut(header, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return models.Errorf(models.CodeUnauthenticated, "Send the token as Authorization: Bearer TOKEN.")
+	}
+	c.actor, err = c.Identity.Authenticate(c.ctx, strings.TrimSpace(token), origin)
+	return err
+}

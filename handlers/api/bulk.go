@@ -1,0 +1,49 @@
+package api
+
+import (
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+type BulkAction struct {
+	Action    org.BulkKind  `json:"action" doc:"add_role, remove_role, add_to_team, suspend, reactivate or remove."`
+	Members   []string      `json:"members,omitempty" doc:"Up to 1,000 people. Give this or filter."`
+	Filter    *MemberFilter `json:"filter,omitempty" doc:"Everyone that the members list would show. An empty one means all."`
+	Role      string        `json:"role,omitempty"`
+	Team      string        `json:"team,omitempty"`
+	ExpiresAt *time.Time    `json:"expiresAt,omitempty"`
+	Reason    string        `json:"reason,omitempty"`
+}
+
+type MemberFilter struct {
+	Search string              `json:"q,omitempty"`
+	Role   string              `json:"role,omitempty"`
+	Team   string              `json:"team,omitempty"`
+	Status models.MemberStatus `json:"status,omitempty"`
+	Review models.Review       `json:"review,omitempty"`
+}
+
+type BulkResult struct {
+	Changed int             `json:"changed"`
+	Skipped []SkippedMember `json:"skipped"`
+}
+
+type SkippedMember struct {
+	Member string      `json:"member"`
+	Name   string      `json:"name"`
+	Email  string      `json:"email"`
+	Code   models.Code `json:"code"`
+	Reason string      `json:"reason"`
+}
+
+func bulk(c *call, in BulkAction) (BulkResult, error) {
+	action := org.BulkAction{Kind: in.Action, Members: in.Members, Role: in.Role, Team: in.Team, ExpiresAt: endTime(in.ExpiresAt), Reason: in.Reason}
+	if f := in.Filter; f != nil {
+		action.Matching = &models.MemberQuery{Search: f.Search, Role: f.Role, Team: f.Team, Status: f.Status, Review: f.Review}
+	}
+	return answer(func(result models.BulkResult) BulkResult {
+		return BulkResult{result.Changed, models.Map(result.Skipped, func(s models.SkippedMember) SkippedMember { return SkippedMember(s) })}
+	})(c.Org.Bulk(c.ctx, c.actor, c.org, action))
+}

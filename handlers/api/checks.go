@@ -1,0 +1,91 @@
+package api
+
+import (
+	"strconv"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+type Check struct {
+	// User is a pointer so that "" is not taken for absent: a host whose variable was empty must not get its own rights.
+	User       *string `json:"user,omitempty" doc:"A membership id, a user id, an email or an externalId. The caller when absent."`
+	Permission string  `json:"permission"`
+	Project    string  `json:"projectId,omitempty" doc:"An id or a key."`
+	Owner      string  `json:"ownerId,omitempty" doc:"The person who owns the thing. For a permission on teams, the team's id."`
+}
+
+func (c Check) question() (models.Check, error) {
+	question := models.Check{Permission: c.Permission, Project: c.Project, Owner: c.Owner}
+	if set(&question.User, c.User) && question.User == "" {
+		return question, models.Invalid("user", "The user is empty. Leave it out to ask about the caller.")
+	}
+	return question, nil
+}
+
+func set[T any](field, given *T) bool {
+	if given != nil {
+		*field = *given
+	}
+	return given != nil
+}
+
+type Verdict struct {
+	Allowed bool   `json:"allowed"`
+	Code    string `json:"code" doc:"The reason, for programs."`
+	Reason  string `json:"reason" doc:"The reason, in a sentence."`
+}
+
+func verdictOf(verdict models.Verdict) Verdict { return Verdict(verdict) }
+
+func check(c *call, in Check) (Verdict, error) {
+	question, err := in.question()
+	if err != nil {
+		return Verdict{}, err
+	}
+	verdict, err := c.Org.Check(c.ctx, c.actor, c.org, question)
+	return Verdict(verdict), err
+}
+
+type CheckBatch struct {
+	Checks []Check `json:"checks"`
+}
+
+type Verdicts struct {
+	Results []Verdict `json:"results" doc:"In the order of the checks."`
+}
+
+func checkBatch(c *call, in CheckBatch) (Verdicts, error) {
+	if in.Checks == nil {
+		return Verdicts{}, models.Invalid("checks", "Give the list of checks.")
+	}
+	questions := make([]models.Check, len(in.Checks))
+	for i, given := range in.Checks {
+		var err error
+		if questions[i], err = given.question(); err != nil {
+			return Verdicts{}, models.AsError(err).On("checks[" + strconv.Itoa(i) + "].user")
+		}
+	}
+	verdicts, err := c.Org.CheckAll(c.ctx, c.actor, c.org, questions)
+	return Verdicts{models.Map(verdicts, verdictOf)}, err
+}
+
+type Explanation struct {
+	Verdict
+	Steps   []Step   `json:"steps" doc:"The last one settled it."`
+	Sources []Source `json:"sources"`
+}
+
+type Step struct {
+	Title  string `json:"title"`
+	Detail string `json:"detail"`
+}
+
+func explain(c *call, in Check) (Explanation, error) {
+	question, err := in.question()
+	if err != nil {
+		return Explanation{}, err
+	}
+	return answer(func(e models.Explanation) Explanation {
+		return Explanation{Verdict(e.Verdict), models.Map(e.Steps, func(s models.Step) Step { return Step{s.Title, s.Detail} }), models.Map(e.Holding.Paths, sourceOf)}
+	})(c.Org.Explain(c.ctx, c.actor, c.org, question))
+}

@@ -1,0 +1,148 @@
+package api
+
+import (
+	"net/http"
+	"reflect"
+	"slices"
+)
+
+// endpoint is a handler with what the OpenAPI document says about it.
+type endpoint struct {
+	summary string
+	query   []parameter
+	// in and out are the JSON bodies, or nil.
+	in, out reflect.Type
+	// consumes and produces are the content types of bodies that are files.
+	consumes, produces []string
+	status             int
+	// otherStatus is a second status of success, with the same body.
+	otherStatus int
+	dryRun      dryRunSupport
+	knowsCaller bool
+
+	serve func(*call) error
+	// rehearse is serve without the answer.
+	rehearse func(*call) error
+}
+
+type dryRunSupport int
+
+const (
+	noDryRun dryRunSupport = iota
+	// previewed endpoints answer ?dry_run=true with the impact. They must change things through call.Org alone.
+	previewed
+	// ownDryRun endpoints read the parameter themselves.
+	ownDryRun
+)
+
+// parameter is one name in a query string. Its kind is a JSON Schema type.
+type parameter struct{ name, kind, description string }
+
+// nothing stands for a request or an answer with no body.
+type nothing struct{}
+
+// accepts is the general endpoint: a JSON body in, and one out.
+func accepts[In, Out any](summary string, handle func(*call, In) (Out, error)) endpoint {
+	e := endpoint{summary: summary, in: bodyType[In](), out: bodyType[Out](), status: http.StatusOK}
+	if e.out == nil {
+		e.status = http.StatusNoContent
+	}
+	run := func(c *call) (out Out, err error) {
+		var in In
+		if e.in != nil {
+			if in, err = readJSON[In](c.gin, e.out); err != nil {
+				return out, err
+			}
+		}
+		return handle(c, in)
+	}
+	e.rehearse = func(c *call) error {
+		_, err := run(c)
+		return err
+	}
+	e.serve = func(c *call) error {
+		out, err := run(c)
+		switch {
+		case err != nil || c.gin.Writer.Written():
+			return err
+		case e.out == nil:
+			c.gin.Status(c.status)
+			return nil
+		}
+		return writeJSON(c.gin, c.status, out)
+	}
+	return e
+}
+
+// returns is an endpoint that reads no JSON.
+func returns[Out any](summary string, handle func(*call) (Out, error)) endpoint {
+	return accepts(summary, func(c *call, _ nothing) (Out, error) { return handle(c) })
+}
+
+// takes is an endpoint that answers with no body.
+func takes[In any](summary string, handle func(*call, In) error) endpoint {
+	return accepts(summary, func(c *call, in In) (nothing, error) { return nothing{}, handle(c, in) })
+}
+
+// does is an endpoint with no JSON either way.
+func does(summary string, handle func(*call) error) endpoint {
+	return takes(summary, func(c *call, _ nothing) error { return handle(c) })
+}
+
+func bodyType[T any]() reflect.Type {
+	if t := reflect.TypeFor[T](); t != reflect.TypeFor[nothing]() {
+		return t
+	}
+	return nil
+}
+
+func (e endpoint) withStatus(status int) endpoint {
+	e.status = status
+	return e
+}
+
+func (e endpoint) created() endpoint { return e.withStatus(http.StatusCreated) }
+
+func (e endpoint) orStatus(status int) endpoint {
+	e.otherStatus = status
+	return e
+}
+
+func (e endpoint) withQuery(parameters ...parameter) endpoint {
+	e.query = slices.Concat(e.query, parameters)
+	return e
+}
+
+// paged declares the parameters that call.page reads.
+func (e endpoint) paged() endpoint {
+	return e.withQuery(parameter{"page", "integer", "From 1."}, parameter{"pageSize", "integer", "20 by default; more than 100 means 100."},
+		parameter{"q", "string", "Words to search for."})
+}
+
+func (e endpoint) previewable() endpoint {
+	e.dryRun = previewed
+	return e.withQuery(parameter{"dry_run", "boolean", "Run every check, change nothing, and return who would gain and lose what."})
+}
+
+func (e endpoint) withOwnDryRun() endpoint {
+	e.dryRun = ownDryRun
+	return e.withQuery(parameter{"dry_run", "boolean", "Run every check and change nothing."})
+}
+
+// knowingCaller lets a public endpoint see a bearer token, if there is one.
+func (e endpoint) knowingCaller() endpoint {
+	e.knowsCaller = true
+	return e
+}
+
+// uploading declares that the request's body is a file, which the handler reads with door.ReadBody.
+func (e endpoint) uploading(contentTypes ...string) endpoint {
+	e.consumes = contentTypes
+	return e
+}
+
+// downloading declares that the handler may answer with door.Download.
+func (e endpoint) downloading(contentTypes ...string) endpoint {
+	e.produces, e.status = contentTypes, http.StatusOK
+	return e
+}

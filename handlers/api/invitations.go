@@ -1,0 +1,125 @@
+package api
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+type Invitation struct {
+	ID            models.ID               `json:"id"`
+	Email         string                  `json:"email"`
+	Roles         []string                `json:"roles" doc:"Slugs."`
+	Teams         []TeamName              `json:"teams"`
+	Status        models.InvitationStatus `json:"status"`
+	InvitedBy     string                  `json:"invitedBy"`
+	DeliveryError string                  `json:"deliveryError,omitempty"`
+	SentAt        time.Time               `json:"sentAt"`
+	ExpiresAt     time.Time               `json:"expiresAt"`
+	CreatedAt     time.Time               `json:"createdAt"`
+}
+
+func invitationOf(view models.InvitationView) Invitation {
+	return Invitation{
+		ID: view.ID, Email: view.Email, Roles: models.Map(view.RoleList, func(r *models.Role) string { return r.Slug }),
+		Teams: models.Map(view.TeamList, teamNameOf), Status: view.Standing, InvitedBy: view.InviterName, DeliveryError: view.DeliveryError,
+		SentAt: view.SentAt.UTC(), ExpiresAt: view.ExpiresAt.UTC(), CreatedAt: view.CreatedAt.UTC(),
+	}
+}
+
+type InvitationList struct {
+	Invitations []Invitation `json:"invitations"`
+	Paging
+}
+
+func listInvitations(c *call) (list InvitationList, err error) {
+	list.Invitations, list.Paging, err = listed(c, invitationOf, func(request models.PageRequest) (models.Page[models.InvitationView], error) {
+		page, _, err := c.Org.Invitations(c.ctx, c.actor, c.org, models.InvitationStatus(c.gin.Query("status")), request)
+		return page, err
+	})
+	return list, err
+}
+
+func getInvitation(c *call) (Invitation, error) {
+	return answer(invitationOf)(c.Org.Invitation(c.ctx, c.actor, c.org, c.param("invitation")))
+}
+
+type NewInvitation struct {
+	Email string   `json:"email"`
+	Roles []string `json:"roles,omitempty" doc:"Ids or slugs; member when absent."`
+	Teams []string `json:"teams,omitempty" doc:"Ids or names."`
+}
+
+func invite(c *call, in NewInvitation) (Invitation, error) {
+	view, renewed, err := c.Org.Invite(c.ctx, c.actor, c.org, in.Email, org.Welcome{Roles: in.Roles, Teams: in.Teams})
+	if renewed {
+		c.status = http.StatusOK
+	}
+	return answer(invitationOf)(view, err)
+}
+
+func resendInvitation(c *call) (Invitation, error) {
+	return answer(invitationOf)(c.Org.Resend(c.ctx, c.actor, c.org, c.param("invitation")))
+}
+
+func revokeInvitation(c *call) error {
+	return c.Org.Revoke(c.ctx, c.actor, c.org, c.param("invitation"))
+}
+
+type ImportedRows struct {
+	Rows []ImportedRow `json:"rows"`
+}
+
+type ImportedRow struct {
+	Line    int                  `json:"line"`
+	Email   string               `json:"email"`
+	Roles   []string             `json:"roles"`
+	Teams   []string             `json:"teams"`
+	Outcome models.InviteOutcome `json:"outcome" doc:"invited, renewed, already_invited, already_member, duplicate or error."`
+	Error   string               `json:"error,omitempty"`
+}
+
+func importInvitations(c *call) (ImportedRows, error) {
+	dryRun, err := c.flag("dry_run")
+	if err != nil {
+		return ImportedRows{}, err
+	}
+	file, err := door.ReadBody(c.gin, models.MaxUploadBytes)
+	if err != nil {
+		return ImportedRows{}, err
+	}
+	rows, err := c.Org.InviteFile(c.ctx, c.actor, c.org, file, dryRun)
+	return ImportedRows{models.Map(rows, func(row models.InviteRow) ImportedRow {
+		return ImportedRow{row.Line, row.Email, row.Roles, row.Teams, row.Outcome, row.Problem}
+	})}, err
+}
+
+type InvitationToken struct {
+	Token string `json:"token" doc:"The last segment of the mailed link."`
+}
+
+type Acceptance struct {
+	InvitationToken
+	Name     string `json:"name,omitempty" doc:"For a newcomer, who sends no bearer token."`
+	Password string `json:"password,omitempty" doc:"For a newcomer."`
+}
+
+type Joined struct {
+	Organization OrganizationSummary `json:"organization"`
+	Member       Member              `json:"member"`
+}
+
+func acceptInvitation(c *call, in Acceptance) (Joined, error) {
+	joined, member, err := c.Org.Accept(c.ctx, c.actor, in.Token, org.Newcomer{Name: in.Name, Password: in.Password})
+	if err != nil {
+		return Joined{}, err
+	}
+	return Joined{OrganizationSummary{ID: joined.ID, Name: joined.Name, Slug: joined.Slug, Status: member.Status}, memberOf(member)}, nil
+}
+
+func declineInvitation(c *call, in InvitationToken) error {
+	return c.Org.Decline(c.ctx, c.actor, in.Token)
+}

@@ -1,0 +1,192 @@
+package api
+
+import (
+	"encoding/json"
+	"io"
+	"time"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+// Person names a member inside something else.
+type Person struct {
+	ID         models.ID `json:"id" doc:"The membership's id."`
+	UserID     models.ID `json:"userId"`
+	Email      string    `json:"email"`
+	Name       string    `json:"name"`
+	ExternalID *string   `json:"externalId"`
+}
+
+func personOf(member *models.Member) Person {
+	person := Person{ID: member.ID, UserID: member.UserID, Email: member.Email, Name: member.Name}
+	if member.ExternalID != "" {
+		person.ExternalID = &member.ExternalID
+	}
+	return person
+}
+
+type Member struct {
+	Person
+	Status         models.MemberStatus `json:"status"`
+	IsOwner        bool                `json:"isOwner"`
+	IsPrimaryOwner bool                `json:"isPrimaryOwner"`
+	IsAdmin        bool                `json:"isAdmin"`
+	HasMFA         bool                `json:"hasMfa"`
+	Roles          []HeldRole          `json:"roles" doc:"Their own. Those of their teams are not listed."`
+	RolesVersion   string              `json:"rolesVersion"`
+	Teams          []HeldTeam          `json:"teams"`
+	JoinedAt       time.Time           `json:"joinedAt"`
+	LastSignInAt   *time.Time          `json:"lastSignInAt"`
+}
+
+type HeldRole struct {
+	ID        models.ID  `json:"id"`
+	Slug      string     `json:"slug"`
+	Name      string     `json:"name"`
+	ExpiresAt *time.Time `json:"expiresAt"`
+	Reason    string     `json:"reason,omitempty"`
+}
+
+type HeldTeam struct {
+	TeamName
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+}
+
+func memberOf(view models.MemberView) Member {
+	return Member{
+		Person: personOf(view.Member), Status: view.Status, IsOwner: view.IsOwner, IsPrimaryOwner: view.IsPrimaryOwner, IsAdmin: view.IsAdmin,
+		HasMFA: view.HasMFA, RolesVersion: view.RolesVersion(), JoinedAt: view.JoinedAt.UTC(), LastSignInAt: orNull(view.LastSignInAt),
+		Roles: models.Map(view.HeldRoles, func(h models.HeldRole) HeldRole {
+			return HeldRole{h.Role.ID, h.Role.Slug, h.Role.Name, orNull(h.Term.ExpiresAt), h.Term.Reason}
+		}),
+		Teams: models.Map(view.HeldTeams, func(h models.HeldTeam) HeldTeam { return HeldTeam{teamNameOf(h.Team), orNull(h.Term.ExpiresAt)} }),
+	}
+}
+
+type MemberList struct {
+	Members []Member `json:"members"`
+	Paging
+}
+
+var (
+	memberFilters = []parameter{
+		{"role", "string", "A role's id or slug. Includes those who hold it through a team."},
+		{"team", "string", "A team's id."},
+		{"status", "string", "active or suspended."},
+		{"review", "string", "admins, absent (no sign-in for 90 days) or ending (access that ends within 7 days)."},
+		{"sort", "string", "name, email or joined; a minus in front reverses it."},
+	}
+	formatParameter = parameter{"format", "string", "json by default. csv gives every page."}
+	reasonParameter = parameter{"reason", "string", "For the audit log."}
+)
+
+func (c *call) wantsCSV() (bool, error) {
+	format := c.gin.Query("format")
+	if format != "" && format != "json" && format != "csv" {
+		return false, models.Invalid("format", "The format is json or csv.")
+	}
+	return format == "csv", nil
+}
+
+func listMembers(c *call) (list MemberList, err error) {
+	query := door.MemberQuery(c.gin.Request.URL.Query())
+	if asCSV, err := c.wantsCSV(); err != nil {
+		return list, err
+	} else if asCSV {
+		return list, door.Download(c.gin, door.CSV, "members.csv", func(to io.Writer) error { return c.Org.ExportMembers(c.ctx, c.actor, c.org, query, to) })
+	}
+	list.Members, list.Paging, err = listed(c, memberOf, func(page models.PageRequest) (models.Page[models.MemberView], error) {
+		return c.Org.Members(c.ctx, c.actor, c.org, query, page)
+	})
+	return list, err
+}
+
+// MemberDetail adds what would stop working if the member went.
+type MemberDetail struct {
+	Member
+	SponsoredTokens []SponsoredToken `json:"sponsoredTokens"`
+}
+
+type SponsoredToken struct {
+	ID   models.ID `json:"id"`
+	Name string    `json:"name"`
+}
+
+func getMember(c *call) (MemberDetail, error) {
+	return answer(func(detail models.MemberDetail) MemberDetail {
+		return MemberDetail{memberOf(detail.MemberView), models.Map(detail.Sponsors, func(t *models.Token) SponsoredToken { return SponsoredToken{t.ID, t.Name} })}
+	})(c.Org.Member(c.ctx, c.actor, c.org, c.param("member")))
+}
+
+// RoleTerm is a role's id or slug, or an object that also says when it ends.
+type RoleTerm struct {
+	Role      string     `json:"role"`
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+}
+
+func (t *RoleTerm) UnmarshalJSON(raw []byte) error {
+	type object RoleTerm
+	switch raw[0] {
+	case '"':
+		return json.Unmarshal(raw, &t.Role)
+	case '{':
+		return decodeStrictly(raw, (*object)(t))
+	}
+	return models.Invalid("roles", `Each role is an id or a slug, or an object with "role" and "expiresAt".`)
+}
+
+// roleTerms keeps an absent list apart from an empty one.
+func roleTerms(terms []RoleTerm) []org.RoleTerm {
+	if terms == nil {
+		return nil
+	}
+	return models.Map(terms, func(t RoleTerm) org.RoleTerm { return org.RoleTerm{Role: t.Role, ExpiresAt: endTime(t.ExpiresAt)} })
+}
+
+type NewMember struct {
+	Email      string     `json:"email"`
+	Name       string     `json:"name,omitempty" doc:"Used only if the address has no account yet."`
+	ExternalID string     `json:"externalId,omitempty"`
+	Roles      []RoleTerm `json:"roles,omitempty" doc:"member when absent."`
+}
+
+func addMember(c *call, in NewMember) (Member, error) {
+	return answer(memberOf)(c.Org.AddMember(c.ctx, c.actor, c.org, org.NewMember{Email: in.Email, Name: in.Name, ExternalID: in.ExternalID, Roles: roleTerms(in.Roles)}))
+}
+
+type StatusChange struct {
+	Status models.MemberStatus `json:"status" doc:"active or suspended."`
+	Reason string              `json:"reason,omitempty"`
+}
+
+func setStatus(c *call, in StatusChange) (Member, error) {
+	return answer(memberOf)(c.Org.SetStatus(c.ctx, c.actor, c.org, c.param("member"), in.Status, in.Reason))
+}
+
+func removeMember(c *call) error {
+	return c.Org.Remove(c.ctx, c.actor, c.org, c.param("member"), c.gin.Query("reason"))
+}
+
+type RoleAssignment struct {
+	Roles        []RoleTerm `json:"roles"`
+	Reason       string     `json:"reason,omitempty"`
+	RolesVersion *string    `json:"rolesVersion,omitempty" doc:"The one that was read."`
+}
+
+func setRoles(c *call, in RoleAssignment) (Member, error) {
+	if in.Roles == nil {
+		return Member{}, models.Invalid("roles", "Give the list of roles. An empty one takes them all away.")
+	}
+	return answer(memberOf)(c.Org.SetRoles(c.ctx, c.actor, c.org, c.param("member"),
+		org.RoleAssignment{Roles: roleTerms(in.Roles), Reason: in.Reason, Version: in.RolesVersion}))
+}
+
+type ExternalID struct {
+	ExternalID string `json:"externalId" doc:"Empty to clear it."`
+}
+
+func setExternalID(c *call, in ExternalID) (Member, error) {
+	return answer(memberOf)(c.Org.SetExternalID(c.ctx, c.actor, c.org, c.param("member"), in.ExternalID))
+}

@@ -1,0 +1,109 @@
+package api
+
+import (
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+// Organization leaves out all but id, name, slug and requireMfa for a member without org:read.
+type Organization struct {
+	ID                 models.ID  `json:"id"`
+	Name               string     `json:"name"`
+	Slug               string     `json:"slug"`
+	RequireMFA         bool       `json:"requireMfa"`
+	AllowCoOwners      *bool      `json:"allowCoOwners,omitempty"`
+	LegalHold          *bool      `json:"legalHold,omitempty"`
+	AuditRetentionDays int        `json:"auditRetentionDays,omitempty"`
+	MemberCount        int        `json:"memberCount,omitempty"`
+	PrimaryOwner       *Person    `json:"primaryOwner,omitempty"`
+	Version            int        `json:"version,omitempty"`
+	CreatedAt          *time.Time `json:"createdAt,omitempty"`
+}
+
+func organizationOf(view models.OrganizationView) Organization {
+	o := Organization{ID: view.ID, Name: view.Name, Slug: view.Slug, RequireMFA: view.RequireMFA}
+	if !view.Limited {
+		o.AllowCoOwners, o.LegalHold, o.AuditRetentionDays = &view.AllowCoOwners, &view.LegalHold, view.AuditRetentionDays
+		o.MemberCount, o.Version, o.CreatedAt = view.MemberCount, view.Revision, orNull(view.CreatedAt)
+	}
+	if view.PrimaryOwner != nil {
+		o.PrimaryOwner = new(personOf(view.PrimaryOwner))
+	}
+	return o
+}
+
+type OrganizationSummary struct {
+	ID              models.ID           `json:"id"`
+	Name            string              `json:"name"`
+	Slug            string              `json:"slug"`
+	Status          models.MemberStatus `json:"status,omitempty" doc:"Of the caller's membership."`
+	RestorableUntil *time.Time          `json:"restorableUntil,omitempty"`
+}
+
+type OrganizationList struct {
+	Organizations []OrganizationSummary `json:"organizations"`
+	Paging
+}
+
+func listOrganizations(c *call) (list OrganizationList, err error) {
+	deleted, err := c.flag("deleted")
+	if err != nil {
+		return list, err
+	}
+	list.Organizations, list.Paging, err = listed(c, func(a models.Affiliation) OrganizationSummary {
+		summary := OrganizationSummary{ID: a.OrgID, Name: a.Name, Slug: a.Slug, Status: a.Status}
+		if a.IsDeleted {
+			summary.RestorableUntil = orNull(a.DeletedAt.Add(models.RestoreWindow))
+		}
+		return summary
+	}, func(page models.PageRequest) (models.Page[models.Affiliation], error) {
+		return c.Org.List(c.ctx, c.actor, deleted, page)
+	})
+	return list, err
+}
+
+type NewOrganization struct {
+	Name       string `json:"name"`
+	Slug       string `json:"slug,omitempty"`
+	OwnerEmail string `json:"ownerEmail,omitempty" doc:"The primary owner. Service tokens must give it."`
+}
+
+func createOrganization(c *call, in NewOrganization) (Organization, error) {
+	return answer(func(created *models.Organization) Organization {
+		return organizationOf(models.OrganizationView{Organization: *created, MemberCount: 1})
+	})(c.Org.Create(c.ctx, c.actor, org.NewOrganization(in)))
+}
+
+func getOrganization(c *call) (Organization, error) {
+	return answer(organizationOf)(c.Org.Get(c.ctx, c.actor, c.org))
+}
+
+type OrganizationChanges struct {
+	Name               *string `json:"name,omitempty"`
+	Slug               *string `json:"slug,omitempty"`
+	AllowCoOwners      *bool   `json:"allowCoOwners,omitempty" doc:"Owners only."`
+	RequireMFA         *bool   `json:"requireMfa,omitempty" doc:"Owners only."`
+	LegalHold          *bool   `json:"legalHold,omitempty" doc:"Owners only. Suspends the log's cleanup and the purge."`
+	AuditRetentionDays *int    `json:"auditRetentionDays,omitempty" doc:"Needs audit:manage. Shortening takes an owner and step-up."`
+	Revision           *int    `json:"version,omitempty" doc:"The version that was read."`
+}
+
+func updateOrganization(c *call, in OrganizationChanges) (Organization, error) {
+	return answer(organizationOf)(c.Org.Update(c.ctx, c.actor, c.org, org.OrganizationChanges(in)))
+}
+
+func deleteOrganization(c *call) error { return c.Org.Delete(c.ctx, c.actor, c.org) }
+
+func restoreOrganization(c *call) (Organization, error) {
+	return answer(organizationOf)(c.Org.Restore(c.ctx, c.actor, c.org))
+}
+
+type MemberRef struct {
+	MemberID string `json:"memberId" doc:"A membership id, a user id, an email or an externalId."`
+}
+
+func transferOwnership(c *call, in MemberRef) (Member, error) {
+	return answer(memberOf)(c.Org.Transfer(c.ctx, c.actor, c.org, in.MemberID))
+}

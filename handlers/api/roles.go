@@ -1,0 +1,88 @@
+package api
+
+import (
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+type Role struct {
+	ID                 models.ID `json:"id"`
+	Slug               string    `json:"slug"`
+	Name               string    `json:"name"`
+	Description        string    `json:"description"`
+	Builtin            bool      `json:"builtin"`
+	IsAdmin            bool      `json:"isAdmin"`
+	AccessAllProjects  bool      `json:"accessAllProjects"`
+	Permissions        []string  `json:"permissions" doc:"Grants, such as issues:read or issues:update:own."`
+	DormantPermissions []string  `json:"dormantPermissions" doc:"Those of the grants that the catalog no longer has."`
+	MemberCount        int       `json:"memberCount" doc:"Holders, directly or through a team."`
+	Version            int       `json:"version"`
+	CreatedAt          time.Time `json:"createdAt"`
+}
+
+func roleOf(view models.RoleView) Role {
+	return Role{
+		ID: view.ID, Slug: view.Slug, Name: view.Name, Description: view.Description, Builtin: view.Builtin, IsAdmin: view.IsAdmin,
+		AccessAllProjects: view.AccessAllProjects, Permissions: view.Grants.Strings(), DormantPermissions: view.Dormant.Strings(),
+		MemberCount: view.Holders, Version: view.Version, CreatedAt: view.CreatedAt.UTC(),
+	}
+}
+
+type RoleList struct {
+	Roles []Role `json:"roles"`
+	Paging
+}
+
+func listRoles(c *call) (list RoleList, err error) {
+	list.Roles, list.Paging, err = listed(c, roleOf, func(page models.PageRequest) (models.Page[models.RoleView], error) {
+		return c.Org.Roles(c.ctx, c.actor, c.org, page)
+	})
+	return list, err
+}
+
+func getRole(c *call) (Role, error) {
+	return answer(roleOf)(c.Org.Role(c.ctx, c.actor, c.org, c.param("role")))
+}
+
+type NewRole struct {
+	Name              string    `json:"name"`
+	Slug              *string   `json:"slug,omitempty"`
+	Description       *string   `json:"description,omitempty"`
+	Permissions       *[]string `json:"permissions,omitempty"`
+	IsAdmin           *bool     `json:"isAdmin,omitempty"`
+	AccessAllProjects *bool     `json:"accessAllProjects,omitempty"`
+	CopyOf            string    `json:"copyOf,omitempty" doc:"A role that supplies whatever is left out."`
+}
+
+func createRole(c *call, in NewRole) (Role, error) {
+	return answer(roleOf)(c.Org.CreateRole(c.ctx, c.actor, c.org, in.CopyOf, org.RoleChanges{
+		Name: &in.Name, Slug: in.Slug, Description: in.Description, Permissions: in.Permissions, IsAdmin: in.IsAdmin, AccessAllProjects: in.AccessAllProjects,
+	}))
+}
+
+type RoleChanges struct {
+	Name              *string   `json:"name,omitempty"`
+	Slug              *string   `json:"slug,omitempty"`
+	Description       *string   `json:"description,omitempty"`
+	IsAdmin           *bool     `json:"isAdmin,omitempty"`
+	AccessAllProjects *bool     `json:"accessAllProjects,omitempty"`
+	Permissions       *[]string `json:"permissions,omitempty" doc:"Replaces the whole list."`
+	Grant             []string  `json:"grant,omitempty" doc:"Adds these, or sets their reach, and leaves the rest alone."`
+	Revoke            []string  `json:"revoke,omitempty" doc:"Removes these, and leaves the rest alone."`
+	Version           *int      `json:"version,omitempty" doc:"The version that was read."`
+}
+
+func updateRole(c *call, in RoleChanges) (Role, error) {
+	return answer(roleOf)(c.Org.UpdateRole(c.ctx, c.actor, c.org, c.param("role"), org.RoleChanges(in)))
+}
+
+func deleteRole(c *call) error { return c.Org.DeleteRole(c.ctx, c.actor, c.org, c.param("role")) }
+
+func listRoleHolders(c *call) (list HolderList, err error) {
+	list.Members, list.Paging, err = listed(c, holderOf, func(page models.PageRequest) (models.Page[models.Holder], error) {
+		return c.Org.RoleHolders(c.ctx, c.actor, c.org, c.param("role"), page)
+	})
+	return list, err
+}

@@ -1,0 +1,71 @@
+// Package doortest serves a servicetest.World over real HTTP, and gives tests a client for each door.
+package doortest
+
+import (
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+
+	"github.com/gorilla/sessions"
+	"github.com/stretchr/testify/require"
+
+	"github.com/orgdesk/orgdesk/handlers"
+	"github.com/orgdesk/orgdesk/handlers/web"
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services"
+	"github.com/orgdesk/orgdesk/services/identity"
+	"github.com/orgdesk/orgdesk/services/servicetest"
+)
+
+// Server is a World behind both doors.
+type Server struct {
+	*servicetest.World
+	URL string
+}
+
+// New starts an empty installation. A request that ends in 500 fails the test, and its log line says why.
+func New(t testing.TB, options ...func(*services.Config)) *Server {
+	t.Helper()
+	listening := httptest.NewUnstartedServer(nil)
+	baseURL := "http://" + listening.Listener.Addr().String()
+	world := servicetest.New(t, append([]func(*services.Config){func(cfg *services.Config) { cfg.BaseURL = baseURL }}, options...)...)
+	handler, err := handlers.New(world.Services, handlers.Config{
+		BaseURL: baseURL, Log: slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelError})),
+	})
+	require.NoError(t, err)
+	listening.Config.Handler = handler
+	listening.Start()
+	t.Cleanup(listening.Close)
+	return &Server{World: world, URL: baseURL}
+}
+
+// Token returns a personal token of the actor's, with every scope unless some are given.
+func (s *Server) Token(actor models.Actor, scopes ...string) string {
+	s.T.Helper()
+	token, err := s.Identity.CreateTokenFor(s.T.Context(), models.Operator(), actor.Email, identity.NewToken{Name: "Test", Scopes: scopes})
+	require.NoError(s.T, err)
+	return token.Secret
+}
+
+// ServiceToken returns a new service token.
+func (s *Server) ServiceToken(scopes ...string) string {
+	s.T.Helper()
+	token, err := s.Identity.CreateServiceToken(s.T.Context(), models.Operator(), identity.NewToken{Name: "Host " + models.NewID().String()[28:], Scopes: scopes})
+	require.NoError(s.T, err)
+	return token.Secret
+}
+
+// SessionCookie signs the actor in to the console, which counts as step-up, and returns the cookie.
+func SessionCookie(w *servicetest.World, actor models.Actor) *http.Cookie {
+	w.T.Helper()
+	token, err := w.Identity.OpenSession(w.T.Context(), models.Operator(), actor.Email, models.Origin{Channel: models.ChannelConsole})
+	require.NoError(w.T, err)
+	session := sessions.NewSession(sessions.NewCookieStore(w.CookieKey), web.SessionCookie)
+	session.Values[web.SessionValue] = token
+	recorder := httptest.NewRecorder()
+	require.NoError(w.T, session.Save(nil, recorder))
+	cookie, err := http.ParseSetCookie(recorder.Header().Get("Set-Cookie"))
+	require.NoError(w.T, err)
+	return &http.Cookie{Name: cookie.Name, Value: cookie.Value, Path: "/"}
+}

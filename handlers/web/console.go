@@ -1,0 +1,122 @@
+// Package web is the browser's door. A handler reads a form, calls a service and draws a page, a dialog or a fragment.
+package web
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+	"github.com/gorilla/sessions"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services"
+	"github.com/orgdesk/orgdesk/static"
+	"github.com/orgdesk/orgdesk/views/paths"
+	"github.com/orgdesk/orgdesk/views/ui"
+)
+
+// Console serves the pages.
+type Console struct {
+	services *services.Services
+	cookies  *sessions.CookieStore
+	origins  *http.CrossOriginProtection
+	baseURL  string
+	demo     *Demo
+}
+
+// route is one line of the table in routes.go.
+type route struct {
+	method, path string
+	guard        door.Guard
+	handle       func(*request) error
+}
+
+// form stands for both GET, which shows a form, and POST, which submits it.
+const form = "GET POST"
+
+func (r route) declared() []door.Route {
+	return models.Map(strings.Fields(r.method), func(method string) door.Route { return door.Route{Method: method, Path: r.path, Guard: r.guard} })
+}
+
+// Routes lists what the console serves, but for the demo's pages.
+func Routes() []door.Route { return slices.Concat(models.Map(routes(), route.declared)...) }
+
+// New returns the console. demo is nil unless this is the demo.
+func New(s *services.Services, baseURL string, demo *Demo) (*Console, error) {
+	console := &Console{services: s, cookies: newCookieStore(s.CookieKey, baseURL), origins: http.NewCrossOriginProtection(), baseURL: baseURL, demo: demo}
+	// A proxy may rewrite Host, so that a browser too old for Sec-Fetch-Site would look foreign.
+	return console, console.origins.AddTrustedOrigin(baseURL)
+}
+
+// Mount adds the console's routes.
+func (console *Console) Mount(engine *gin.Engine) error {
+	table := routes()
+	if console.demo != nil {
+		table = append(table, demoRoutes()...)
+	}
+	for _, r := range table {
+		for _, declared := range r.declared() {
+			if err := declared.Validate(); err != nil {
+				return err
+			}
+			engine.Handle(declared.Method, declared.Path, func(g *gin.Context) {
+				request := console.newRequest(g)
+				if err := request.serve(declared, r.handle); err != nil {
+					request.fail(err)
+				}
+			})
+		}
+	}
+	return nil
+}
+
+// Fail answers a request that no route took, or whose handler panicked.
+func (console *Console) Fail(g *gin.Context, err error) { console.newRequest(g).fail(err) }
+
+func (console *Console) newRequest(g *gin.Context) *request {
+	header := g.Writer.Header()
+	header.Set("Content-Security-Policy", static.ContentSecurityPolicy)
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("X-Frame-Options", "DENY")
+	// Addresses can hold tokens, so no other site is told of them.
+	header.Set("Referrer-Policy", "same-origin")
+	header.Set("Cache-Control", "no-store")
+	header.Set("Vary", "HX-Request")
+	if console.cookies.Options.Secure {
+		header.Set("Strict-Transport-Security", "max-age=31536000")
+	}
+	g.Request = g.Request.WithContext(ui.WithPreferences(g.Request))
+	return &request{Services: console.services, console: console, gin: g, ctx: g.Request.Context(), actor: models.Actor{Origin: door.Origin(g, models.ChannelConsole)}}
+}
+
+func (r *request) serve(route door.Route, handle func(*request) error) error {
+	if r.console.origins.Check(r.gin.Request) != nil {
+		return models.Errorf(models.CodeForbidden, "This request came from another site, so it was refused.")
+	}
+	if err := cmp.Or(r.console.demo.requireLocal(r.gin.Request), door.CheckURL(r.gin)); err != nil {
+		return err
+	}
+	r.ctx, r.org, r.query = door.Context(r.gin), r.gin.Param("org"), r.gin.Request.URL.Query()
+	if err := r.authenticate(); err != nil {
+		return err
+	}
+	if route.Guard.Audience == door.Members && !r.actor.IsAnonymous() {
+		// Before the guard, so that a refusal can be shown inside the organization's frame. The guard repeats any error.
+		if r.viewer, _ = r.Org.Viewer(r.ctx, r.actor, r.org); r.viewer != nil {
+			r.at = paths.Org(r.viewer.Org.Slug)
+		}
+	}
+	if err := route.Admit(r.ctx, r.Services, r.actor, r.gin); err != nil {
+		return err
+	}
+	if route.Guard.Audience == door.Members && r.viewer == nil {
+		return models.Errorf(models.CodeUnavailable, "The organization could not be read just now. Try again.")
+	}
+	if err := r.readForm(); err != nil {
+		return err
+	}
+	return handle(r)
+}
