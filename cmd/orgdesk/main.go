@@ -21,6 +21,7 @@ type commands struct {
 
 	Serve   serveCommand   `cmd:"" help:"Migrate the database and serve the console and the API."`
 	Org     orgCommands    `cmd:"" help:"Import, export and report on organizations."`
+	Audit   auditCommands  `cmd:"" help:"Verify audit logs and their exports."`
 	Doctor  doctorCommand  `cmd:"" help:"Check the configuration and every organization's invariants."`
 	Migrate migrateCommand `cmd:"" help:"Bring the database's schema up to date."`
 	Version versionCommand `cmd:"" help:"Print the version."`

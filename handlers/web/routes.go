@@ -15,7 +15,7 @@ const (
 	inOrg = "/o/:org"
 )
 
-func routes() []route { return slices.Concat(accountRoutes(), organizationRoutes()) }
+func routes() []route { return slices.Concat(accountRoutes(), organizationRoutes(), auditRoutes()) }
 
 func organizationRoutes() []route {
 	return []route{
