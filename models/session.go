@@ -1,6 +1,10 @@
 package models
 
-import "time"
+import (
+	"cmp"
+	"strings"
+	"time"
+)
 
 // VisitLifetime is how long impersonation and break-glass last.
 const VisitLifetime = 30 * time.Minute
@@ -32,3 +36,25 @@ type Visit struct {
 
 // IsOnAt reports whether the visit has begun and not ended.
 func (v Visit) IsOnAt(now time.Time) bool { return now.Before(v.EndsAt) }
+
+// Each browser's User-Agent also names those that it descends from, so the order matters.
+var (
+	browsers = [][2]string{{"Edg", "Edge"}, {"OPR/", "Opera"}, {"Firefox/", "Firefox"}, {"FxiOS/", "Firefox"}, {"Chrome/", "Chrome"}, {"CriOS/", "Chrome"}, {"Safari/", "Safari"}}
+	systems  = [][2]string{{"iPhone", "iOS"}, {"iPad", "iPadOS"}, {"Android", "Android"}, {"CrOS", "ChromeOS"}, {"Windows", "Windows"}, {"Mac OS", "macOS"}, {"Linux", "Linux"}}
+)
+
+// Device is what to call the program that signed in: "Firefox on macOS", "curl/8.5.0".
+func (s *Session) Device() string {
+	find := func(marks [][2]string) string {
+		for _, mark := range marks {
+			if strings.Contains(s.UserAgent, mark[0]) {
+				return mark[1]
+			}
+		}
+		return ""
+	}
+	if browser, system := find(browsers), find(systems); browser != "" && system != "" {
+		return browser + " on " + system
+	}
+	return cmp.Or(Clip(s.UserAgent, 60), "Unknown device")
+}

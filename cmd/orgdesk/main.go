@@ -20,6 +20,8 @@ type commands struct {
 	globals
 
 	Serve   serveCommand   `cmd:"" help:"Migrate the database and serve the console and the API."`
+	User    userCommands   `cmd:"" help:"Create and change users."`
+	Token   tokenCommands  `cmd:"" help:"Create, list and revoke API tokens."`
 	Org     orgCommands    `cmd:"" help:"Import, export and report on organizations."`
 	Audit   auditCommands  `cmd:"" help:"Verify audit logs and their exports."`
 	Doctor  doctorCommand  `cmd:"" help:"Check the configuration and every organization's invariants."`

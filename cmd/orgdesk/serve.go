@@ -29,6 +29,8 @@ type serveCommand struct {
 	MailFrom          string `placeholder:"ADDRESS" help:"The sender of mail (default: orgdesk@ the base URL's host)."`
 	InvitationsPerDay uint   `default:"10000" help:"Invitation mails for each organization in 24 hours; 0 for no cap."`
 
+	SignIn signInFlags `embed:""`
+
 	NoOrgCreation               bool `help:"Let only the host, platform admins and the command line create organizations."`
 	RequireIdentityVerification bool `help:"Let only people whom a platform admin has verified become owners."`
 
@@ -84,7 +86,7 @@ func (c *serveCommand) servicesConfig(p *program) (services.Config, error) {
 	}
 	catalog, err := p.loadCatalog()
 	return services.Config{
-		Catalog: catalog, SMTPURL: c.SMTPURL, MailFrom: c.MailFrom, WriteRate: int(c.WriteRate), Log: log,
+		Catalog: catalog, SMTPURL: c.SMTPURL, MailFrom: c.MailFrom, WriteRate: int(c.WriteRate), Log: log, Identity: c.SignIn.config(),
 		Org: org.Config{NoSelfService: c.NoOrgCreation, RequireIdentityVerification: c.RequireIdentityVerification, InvitationsPerDay: int(c.InvitationsPerDay)},
 	}, err
 }

@@ -18,7 +18,7 @@ const (
 	inOrg = "/organizations/:org"
 )
 
-func routes() []route { return slices.Concat(organizationRoutes(), accessRoutes(), auditRoutes()) }
+func routes() []route { return slices.Concat(identityRoutes(), organizationRoutes(), accessRoutes(), auditRoutes()) }
 
 func organizationRoutes() []route {
 	needs := door.Needs

@@ -26,6 +26,9 @@ func (r *request) fail(err error) {
 	case refusal.Code == models.CodeUnauthenticated && r.actor.IsAnonymous():
 		r.divert(paths.With(paths.Login, "next", r.returnTo()))
 		return
+	case refusal.Code == models.CodeMFARequired && r.org != "":
+		r.askToEnrol()
+		return
 	case refusal.Code == models.CodeStepUpRequired && r.isHTMX():
 		err = r.askToStepUp()
 	case refusal.Code == models.CodeNotFound && r.viewer == nil && r.followRename():

@@ -10,6 +10,7 @@ import (
 	"github.com/orgdesk/orgdesk/services/identity"
 	"github.com/orgdesk/orgdesk/views/layout"
 	"github.com/orgdesk/orgdesk/views/pages"
+	"github.com/orgdesk/orgdesk/views/pages/admin"
 	"github.com/orgdesk/orgdesk/views/pages/home"
 	"github.com/orgdesk/orgdesk/views/paths"
 	"github.com/orgdesk/orgdesk/views/ui"
@@ -107,7 +108,7 @@ func (r *request) switcher() (organizations []layout.Organization, links []layou
 
 func (r *request) userMenu() layout.User {
 	user := layout.User{Name: r.actor.Name, Email: r.actor.Email, SignOutURL: paths.Logout}
-	if !r.actor.IsReadOnly() {
+	if r.actor.VisitEndsAt.IsZero() {
 		user.Links = append(user.Links, layout.NavItem{Label: "Account", Href: paths.Account, Icon: ui.IconUser})
 	}
 	if r.actor.PlatformAdmin || r.actor.Superadmin {
@@ -121,6 +122,9 @@ func (r *request) banners() []templ.Component {
 	var banners []templ.Component
 	if r.console.demo != nil {
 		banners = append(banners, home.DemoBanner())
+	}
+	if !r.actor.VisitEndsAt.IsZero() {
+		banners = append(banners, admin.VisitBanner(r.actor))
 	}
 	return banners
 }

@@ -1,29 +1,59 @@
 package web
 
 import (
+	"errors"
+
+	"github.com/a-h/templ"
+
 	"github.com/orgdesk/orgdesk/handlers/internal/door"
 	"github.com/orgdesk/orgdesk/models"
 	"github.com/orgdesk/orgdesk/services/identity"
-	"github.com/orgdesk/orgdesk/views/pages/home"
+	"github.com/orgdesk/orgdesk/views/pages"
+	"github.com/orgdesk/orgdesk/views/pages/signin"
 	"github.com/orgdesk/orgdesk/views/paths"
 )
 
-func accountRoutes() []route {
-	return []route{
-		{form, paths.Login, door.Public, signIn},
-		{post, paths.Logout, door.Public, signOut},
-	}
-}
+// ssoCookie ties a return from the provider to the browser that set out.
+const ssoCookie = "orgdesk_sso"
 
 func signIn(r *request) error {
+	next := r.query.Get("next")
+	if !r.isPost() && !r.actor.IsAnonymous() {
+		return r.goTo(localPath(next), "")
+	}
+	return r.handleForm(values("email", r.query.Get("email")), func() error {
+		credentials := identity.Credentials{Email: r.form.Get("email"), Password: r.form.Get("password"), Code: r.form.Get("code")}
+		token, err := r.Identity.SignIn(r.ctx, r.actor.Origin, credentials)
+		return r.letIn(token, err, next, "")
+	}, drawn(func(state pages.Form) templ.Component { return r.loginPage(state, next) }))
+}
+
+func (r *request) loginPage(state pages.Form, next string) templ.Component {
+	methods := r.Identity.Methods()
+	return signin.Login(signin.LoginProps{Passwords: methods.Passwords, SignUp: methods.SignUp, SSO: methods.SSO, Next: next, Form: state})
+}
+
+// letIn ends any attempt to sign in: with the session's cookie, or with the page that asks for a code first.
+func (r *request) letIn(sessionToken string, err error, next, greeting string) error {
+	if challenge, ok := errors.AsType[*identity.Challenge](err); ok {
+		return r.show(signin.Code(pages.Form{Action: paths.With(paths.LoginCode, "next", next), Values: values("challenge", challenge.Token)}))
+	}
+	if err != nil {
+		return err
+	}
+	r.startSession(sessionToken)
+	return r.goTo(localPath(next), greeting)
+}
+
+func answerChallenge(r *request) error {
+	next := r.query.Get("next")
+	if !r.isPost() {
+		return r.goTo(paths.With(paths.Login, "next", next), "")
+	}
 	return r.handleForm(nil, func() error {
-		token, err := r.Identity.SignIn(r.ctx, r.actor.Origin, identity.Credentials{Email: r.form.Get("email"), Password: r.form.Get("password")})
-		if err != nil {
-			return err
-		}
-		r.startSession(token)
-		return r.goTo(localPath(r.query.Get("next")), "")
-	}, drawn(home.SignIn))
+		token, err := r.Identity.AnswerChallenge(r.ctx, r.actor.Origin, r.form.Get("challenge"), r.form.Get("code"))
+		return r.letIn(token, err, next, "")
+	}, drawn(signin.Code))
 }
 
 // signOut goes on to ?next=, so that an invitation can offer a switch of account.
@@ -37,7 +67,34 @@ func signOut(r *request) error {
 	return r.goTo(localPath(r.query.Get("next")), "")
 }
 
-// askToStepUp interrupts an htmx request with a stacked dialog.
-func (r *request) askToStepUp() error {
-	return r.showRefusal(models.Errorf(models.CodeStepUpRequired, "Sign in again to continue."))
+func beginSSO(r *request) error {
+	next := localPath(r.query.Get("next"))
+	if len(next) > 1000 {
+		next = paths.Home // it has to fit in a cookie
+	}
+	trip, err := r.Identity.BeginSSO(r.ctx, r.actor, next)
+	if err != nil {
+		return err
+	}
+	r.setCookie(ssoCookie, trip.Ticket, identity.SSOLifetime)
+	return r.goTo(trip.URL, "")
+}
+
+func finishSSO(r *request) error {
+	back := identity.SSOReturn{Ticket: r.cookie(ssoCookie), State: r.query.Get("state"), Code: r.query.Get("code")}
+	r.setCookie(ssoCookie, "", 0)
+	outcome, err := r.Identity.FinishSSO(r.ctx, r.actor, r.actor.Origin, back)
+	if err == nil && outcome.SessionToken == "" {
+		return r.goTo(localPath(outcome.ReturnTo), "Confirmed. You can now do what you set out to.")
+	}
+	err = r.letIn(outcome.SessionToken, err, outcome.ReturnTo, "")
+	if refusal := models.AsError(err); refusal != nil && r.actor.IsAnonymous() {
+		return r.showWith(door.Status(refusal.Code), r.loginPage(pages.Form{Problem: refusal.On("")}, outcome.ReturnTo))
+	}
+	return err
+}
+
+// askToEnrol leads a member to the MFA that their organization requires, and afterwards back.
+func (r *request) askToEnrol() {
+	r.divert(paths.With(paths.AccountSecurity, "next", localPath(r.returnTo())))
 }

@@ -42,14 +42,6 @@ func (s *Service) Account(ctx context.Context, actor models.Actor) (account Acco
 	return account, err
 }
 
-// Profile returns the user whom the actor stands for, by any credential of theirs or as their impersonator.
-func (s *Service) Profile(ctx context.Context, actor models.Actor) (*models.User, error) {
-	if err := requireUser(actor); err != nil && actor.Kind != models.ActorBreakGlass {
-		return nil, err
-	}
-	return usable(s.gate.Store.User(ctx, actor.ID))
-}
-
 // Rename changes a user's name. They may themselves, and so may a platform admin.
 func (s *Service) Rename(ctx context.Context, actor models.Actor, user, name string) (*models.User, error) {
 	if err := requireHolder(actor); err != nil {

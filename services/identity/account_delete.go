@@ -6,7 +6,6 @@ import (
 
 	"github.com/orgdesk/orgdesk/models"
 	"github.com/orgdesk/orgdesk/services/internal/gate"
-	"github.com/orgdesk/orgdesk/services/internal/store"
 )
 
 // MayDeleteAccount says whether the ownership rules let the actor delete their account.
@@ -45,13 +44,13 @@ func (s *Service) DeleteAccount(ctx context.Context, actor models.Actor) error {
 	})
 }
 
-func leave(ctx context.Context, tx *gate.Tx, affiliation store.Affiliation) error {
+func leave(ctx context.Context, tx *gate.Tx, affiliation models.Affiliation) error {
 	const reason = "They deleted their account."
 	if tx.Member == nil {
 		return nil // removed since the memberships were listed
 	}
 	if affiliation.IsPrimaryOwner = tx.Member.IsPrimaryOwner; affiliation.IsPrimaryOwner {
-		return ownershipForbidsDeletion([]store.Affiliation{affiliation})
+		return ownershipForbidsDeletion([]models.Affiliation{affiliation})
 	}
 	heir, err := tx.Store.PrimaryOwner(ctx)
 	if err != nil {
@@ -78,7 +77,7 @@ func leave(ctx context.Context, tx *gate.Tx, affiliation store.Affiliation) erro
 	return tx.Store.DeleteMembers(ctx, []models.ID{tx.Member.ID})
 }
 
-func ownershipForbidsDeletion(affiliations []store.Affiliation) error {
+func ownershipForbidsDeletion(affiliations []models.Affiliation) error {
 	if living := ownedNames(affiliations, false); living != "" {
 		return models.Errorf(models.CodeOwnerProtected, "You are the primary owner of %s. Transfer ownership before you delete your account.", living)
 	}
@@ -90,7 +89,7 @@ func ownershipForbidsDeletion(affiliations []store.Affiliation) error {
 }
 
 // ownedNames lists the living or the deleted organizations of which someone is the primary owner.
-func ownedNames(affiliations []store.Affiliation, deleted bool) string {
-	owned := models.Filter(affiliations, func(a store.Affiliation) bool { return a.IsPrimaryOwner && a.IsDeleted == deleted })
-	return strings.Join(models.Map(owned, func(a store.Affiliation) string { return a.Name }), ", ")
+func ownedNames(affiliations []models.Affiliation, deleted bool) string {
+	owned := models.Filter(affiliations, func(a models.Affiliation) bool { return a.IsPrimaryOwner && a.IsDeleted == deleted })
+	return strings.Join(models.Map(owned, func(a models.Affiliation) string { return a.Name }), ", ")
 }

@@ -50,8 +50,8 @@ func TestEveryMethodRefusesWhoeverItIsNotFor(t *testing.T) {
 		"a real platform admin": {f.signedIn(support.Email), commandLine},
 	}
 	audiences := map[audience][]string{
-		anyUser:   {"Profile"},
-		holder:    {"Account", "Rename", "Sessions", "RevokeSession", "RevokeOtherSessions", "Tokens", "RevokeToken", "MayDeleteAccount"},
+		anyUser:   {"Me"},
+		holder:    {"Account", "Rename", "Sessions", "RevokeSession", "RevokeOtherSessions", "Tokens", "Token", "ScopeChoices", "RevokeToken", "MayDeleteAccount"},
 		signedIn:  {"StepUp", "StepUpAccessToken", "SwitchOrg"},
 		steppedUp: {"ChangePassword", "RequestEmailChange", "DeleteAccount", "CreateToken", "BeginMFA", "PendingMFA", "ConfirmMFA", "RenewRecoveryCodes", "DisableMFA"},
 		platform:  {"FindUsers", "InspectUser", "FindOrganizations", "InspectOrganization", "UpdateUser", "Impersonate"},
@@ -65,7 +65,7 @@ func TestEveryMethodRefusesWhoeverItIsNotFor(t *testing.T) {
 		// They only ever give access up.
 		"SignOut", "EndVisit",
 		// Behind the organization's gate, and tested with its tokens.
-		"OrgTokens", "CreateOrgToken", "RevokeOrgToken", "TakeOverToken",
+		"OrgTokens", "OrgToken", "OrgScopeChoices", "CreateOrgToken", "RevokeOrgToken", "TakeOverToken",
 	}
 	service, before := reflect.ValueOf(f.Identity), f.Fingerprint()
 	refusals := []models.Code{models.CodeUnauthenticated, models.CodeForbidden, models.CodeReadOnly, models.CodeInsufficientScope, models.CodeStepUpRequired}

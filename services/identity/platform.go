@@ -4,14 +4,7 @@ import (
 	"context"
 
 	"github.com/orgdesk/orgdesk/models"
-	"github.com/orgdesk/orgdesk/services/internal/store"
-)
-
-type (
-	// ListedOrganization is what the back office knows of an organization from outside.
-	ListedOrganization = store.ListedOrganization
-	// Affiliation is one of a user's memberships.
-	Affiliation = store.Affiliation
+	"github.com/orgdesk/orgdesk/services/authz"
 )
 
 // FindUsers searches all accounts, for a platform admin.
@@ -22,41 +15,36 @@ func (s *Service) FindUsers(ctx context.Context, actor models.Actor, page models
 	return s.gate.Store.FindUsers(ctx, page.Normalized())
 }
 
-// UserRecord is an account as the back office sees it.
-type UserRecord struct {
-	*models.User
-	Affiliations []Affiliation
-}
-
 // InspectUser returns the account with this id or address and where it belongs, for a platform admin.
-func (s *Service) InspectUser(ctx context.Context, actor models.Actor, user string) (record UserRecord, err error) {
+func (s *Service) InspectUser(ctx context.Context, actor models.Actor, user string) (record models.UserRecord, err error) {
 	if err := requirePlatformAdmin(actor); err != nil {
 		return record, err
 	}
 	if record.User, err = s.findUser(ctx, user); err != nil {
 		return record, err
 	}
-	record.Affiliations, err = s.gate.Store.Affiliations(ctx, record.ID)
+	record.Memberships, err = s.gate.Store.Affiliations(ctx, record.ID)
+	record.Disable = authz.Permit(nil, mayDisable(actor, record.User, record.Memberships))
 	return record, err
 }
 
 // FindOrganizations searches all organizations, for a platform admin, or a superadmin looking for one to enter.
-func (s *Service) FindOrganizations(ctx context.Context, actor models.Actor, page models.PageRequest) (models.Page[ListedOrganization], error) {
+func (s *Service) FindOrganizations(ctx context.Context, actor models.Actor, page models.PageRequest) (models.Page[models.OrganizationRecord], error) {
 	if err := requireFlag(actor, actor.PlatformAdmin || actor.Superadmin, "Only a platform admin can do this."); err != nil {
-		return models.Page[ListedOrganization]{}, err
+		return models.Page[models.OrganizationRecord]{}, err
 	}
 	return s.gate.Store.FindOrganizations(ctx, page.Normalized())
 }
 
 // InspectOrganization is FindOrganizations for one id.
-func (s *Service) InspectOrganization(ctx context.Context, actor models.Actor, org string) (ListedOrganization, error) {
+func (s *Service) InspectOrganization(ctx context.Context, actor models.Actor, org string) (models.OrganizationRecord, error) {
 	id, _ := models.ParseID(org)
 	found, err := s.FindOrganizations(ctx, actor, models.PageRequest{Query: id.String()})
 	if err != nil {
-		return ListedOrganization{}, err
+		return models.OrganizationRecord{}, err
 	}
 	if len(found.Items) == 0 {
-		return ListedOrganization{}, models.NotFound("organization")
+		return models.OrganizationRecord{}, models.NotFound("organization")
 	}
 	return found.Items[0], nil
 }

@@ -65,7 +65,7 @@ func TestImpersonationIsReadOnlyInOneOrganizationForHalfAnHour(t *testing.T) {
 		assert.False(t, actor.PlatformAdmin || actor.Superadmin, "the user's own flags do not come along")
 		must(f.Org.Get(f.ctx, actor, "acme"))
 		require.Error(t, errOf(f.Org.Get(f.ctx, actor, "globex")))
-		assert.Len(t, must(f.Org.Standings(f.ctx, actor)), 1)
+		assert.Len(t, must(f.Identity.Me(f.ctx, actor)).Organizations, 1)
 		f.Refused(models.CodeReadOnly, func() error { return errOf(f.Org.CreateTeam(f.ctx, actor, "acme", "Web", "")) })
 		assert.Equal(t, support.Email, f.lastEvent(acme.ID).ImpersonatorEmail)
 	}

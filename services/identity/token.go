@@ -8,6 +8,7 @@ import (
 	"github.com/orgdesk/orgdesk/services/authz"
 	"github.com/orgdesk/orgdesk/services/internal/gate"
 	"github.com/orgdesk/orgdesk/services/internal/secret"
+	"github.com/orgdesk/orgdesk/services/internal/store"
 )
 
 // NewToken describes a long-lived token. A zero ExpiresAt means that it does not expire.
@@ -90,7 +91,7 @@ func (s *Service) draftToken(kind models.TokenKind, input NewToken) (IssuedToken
 		return IssuedToken{}, err
 	}
 	for _, scope := range scopes {
-		if permission := s.gate.Catalog.Find(scope); permission != nil && !MayCarry(kind, permission) {
+		if permission := s.gate.Catalog.Find(scope); permission != nil && !mayCarry(kind, permission) {
 			return IssuedToken{}, models.Invalid("scopes", "%s %s, so it cannot be put in this token.", scope, permission.WhyNotGrantable())
 		}
 	}
@@ -105,8 +106,8 @@ func (s *Service) draftToken(kind models.TokenKind, input NewToken) (IssuedToken
 	}}, nil
 }
 
-// MayCarry reports whether a kind of token could ever use a permission. A wildcard may cover one that it could not.
-func MayCarry(kind models.TokenKind, permission *models.Permission) bool {
+// mayCarry reports whether a kind of token could ever use a permission. A wildcard may cover one that it could not.
+func mayCarry(kind models.TokenKind, permission *models.Permission) bool {
 	if permission.Reserved == models.ForServiceTokens {
 		return kind == models.TokenService
 	}
@@ -117,19 +118,38 @@ func tokenFields(token *models.Token) models.Fields {
 	return models.Fields{"kind": models.Value(token.Kind), "scopes": models.Value(token.Scopes)}.WithTime("expiresAt", token.ExpiresAt)
 }
 
-func pageOfTokens(tokens []*models.Token, page models.PageRequest) models.Page[*models.Token] {
-	return models.Paginate(models.Filter(tokens, func(token *models.Token) bool {
+func pageOfTokens(tokens []*models.Token, page models.PageRequest) models.Page[models.TokenView] {
+	matching := models.Filter(tokens, func(token *models.Token) bool {
 		return models.Matches(page.Query, append([]string{token.Name, token.Hint}, token.Scopes...)...)
-	}), page)
+	})
+	return models.MapPage(models.Paginate(matching, page), func(token *models.Token) models.TokenView { return models.TokenView{Token: token} })
 }
 
 // Tokens lists the actor's personal tokens, newest first.
-func (s *Service) Tokens(ctx context.Context, actor models.Actor, page models.PageRequest) (models.Page[*models.Token], error) {
+func (s *Service) Tokens(ctx context.Context, actor models.Actor, page models.PageRequest) (models.TokenList, error) {
 	if err := requireHolder(actor); err != nil {
-		return models.Page[*models.Token]{}, err
+		return models.TokenList{}, err
 	}
 	tokens, err := s.gate.Store.PersonalTokens(ctx, actor.ID)
-	return pageOfTokens(tokens, page), err
+	return models.TokenList{Page: pageOfTokens(tokens, page), Create: models.Permit{Allowed: true}, Revoke: models.Permit{Allowed: true}}, err
+}
+
+// Token returns one of the actor's personal tokens.
+func (s *Service) Token(ctx context.Context, actor models.Actor, token string) (*models.Token, error) {
+	if err := requireHolder(actor); err != nil {
+		return nil, err
+	}
+	return findToken(ctx, s.gate.Store, token, func(found *models.Token) bool { return found.UserID == actor.ID })
+}
+
+// findToken treats a token that is not the caller's to see as one that does not exist.
+func findToken(ctx context.Context, st *store.Store, ref string, visible func(*models.Token) bool) (*models.Token, error) {
+	id, _ := models.ParseID(ref)
+	token, err := st.Token(ctx, id)
+	if err == nil && (token == nil || !visible(token)) {
+		return nil, models.NotFound("token")
+	}
+	return token, err
 }
 
 // TokensFor lists someone's personal tokens, or with no address the service tokens. Only the operator may.
@@ -153,16 +173,14 @@ func (s *Service) RevokeToken(ctx context.Context, actor models.Actor, token str
 	if err := requireHolder(actor); err != nil && !isOperator {
 		return err
 	}
-	id, _ := models.ParseID(token)
 	return s.gate.WriteAccount(ctx, actor, func(tx *gate.AccountTx) error {
-		found, err := tx.Store.Token(ctx, id)
+		found, err := findToken(ctx, tx.Store, token, func(found *models.Token) bool {
+			return found.Kind != models.TokenOrganization && (isOperator || found.UserID == actor.ID)
+		})
 		if err != nil {
 			return err
 		}
-		if found == nil || found.Kind == models.TokenOrganization || (!isOperator && found.UserID != actor.ID) {
-			return models.NotFound("token")
-		}
 		tx.Record(models.Change{Action: models.ActionTokenRevoked, Subject: found.Subject(), Before: tokenFields(found)})
-		return tx.Store.DeleteToken(ctx, id)
+		return tx.Store.DeleteToken(ctx, found.ID)
 	})
 }

@@ -2,6 +2,7 @@ package identity
 
 import (
 	"context"
+	"slices"
 
 	"github.com/orgdesk/orgdesk/models"
 	"github.com/orgdesk/orgdesk/services/authz"
@@ -9,46 +10,44 @@ import (
 	"github.com/orgdesk/orgdesk/services/internal/gate"
 )
 
-// OrgToken is an organization's token with its sponsor, who is nil once they have left.
-type OrgToken struct {
-	*models.Token
-	Sponsor  *models.Member
-	TakeOver models.Permit
-}
-
-// OrgTokens is a page of an organization's tokens, with what the viewer may do.
-type OrgTokens struct {
-	models.Page[OrgToken]
-	Create, Revoke models.Permit
-}
-
 // OrgTokens lists an organization's tokens, newest first. It needs tokens:read.
-func (s *Service) OrgTokens(ctx context.Context, actor models.Actor, org string, page models.PageRequest) (OrgTokens, error) {
+func (s *Service) OrgTokens(ctx context.Context, actor models.Actor, org string, page models.PageRequest) (list models.TokenList, err error) {
 	view, err := s.gate.Read(ctx, actor, org, models.Needs(models.TokensRead))
 	if err != nil {
-		return OrgTokens{}, err
+		return list, err
 	}
 	all, err := view.Store.OrgTokens(ctx)
 	if err != nil {
-		return OrgTokens{}, err
-	}
-	tokens := pageOfTokens(all, page)
-	members, err := view.Store.Members(ctx, models.Map(tokens.Items, func(token *models.Token) models.ID { return token.SponsorID }))
-	sponsors := map[models.ID]*models.Member{}
-	for _, member := range members {
-		sponsors[member.ID] = member
+		return list, err
 	}
 	mayCreate := view.Require(models.TokensCreate)
-	return OrgTokens{
+	list = models.TokenList{
+		Page:   pageOfTokens(all, page),
 		Create: authz.Permit(mayCreate, policy.SponsorToken(view.Subject, &models.Token{})), Revoke: authz.Permit(view.Require(models.TokensDelete)),
-		Page: models.MapPage(tokens, func(token *models.Token) OrgToken {
-			row := OrgToken{Token: token, Sponsor: sponsors[token.SponsorID]}
-			if !view.Is(token.SponsorID) && token.CountsAt(view.Now) && view.IsAdmin() {
-				row.TakeOver = authz.Permit(mayCreate, policy.TakeOverToken(view.Subject, token))
-			}
-			return row
-		}),
-	}, err
+	}
+	sponsors, err := view.Store.Members(ctx, models.Map(list.Items, func(token models.TokenView) models.ID { return token.SponsorID }))
+	for i := range list.Items {
+		row := &list.Items[i]
+		if at := slices.IndexFunc(sponsors, func(member *models.Member) bool { return member.ID == row.SponsorID }); at >= 0 {
+			row.Sponsor = sponsors[at]
+		}
+		if view.IsAdmin() && !view.Is(row.SponsorID) && row.CountsAt(view.Now) {
+			row.TakeOver = authz.Permit(mayCreate, policy.TakeOverToken(view.Subject, row.Token))
+		}
+	}
+	return list, err
+}
+
+// OrgToken returns one of an organization's tokens, to anyone who may read, create or revoke them.
+func (s *Service) OrgToken(ctx context.Context, actor models.Actor, org, token string) (*models.Token, error) {
+	view, err := s.gate.Read(ctx, actor, org, models.Need{})
+	if err != nil {
+		return nil, err
+	}
+	if err := view.Require(models.TokensRead); err != nil && !view.Can(models.TokensCreate) && !view.Can(models.TokensDelete) {
+		return nil, err
+	}
+	return findOrgToken(ctx, view, token)
 }
 
 // CreateOrgToken makes a token of the organization, sponsored by the actor. It needs tokens:create and step-up, and
@@ -74,7 +73,7 @@ func (s *Service) CreateOrgToken(ctx context.Context, actor models.Actor, org st
 // RevokeOrgToken deletes a token of the organization. It needs tokens:delete.
 func (s *Service) RevokeOrgToken(ctx context.Context, actor models.Actor, org, token string) error {
 	return s.gate.Write(ctx, actor, org, models.Needs(models.TokensDelete), func(tx *gate.Tx) error {
-		found, err := findOrgToken(ctx, tx, token)
+		found, err := findOrgToken(ctx, tx.View, token)
 		if err != nil {
 			return err
 		}
@@ -84,19 +83,20 @@ func (s *Service) RevokeOrgToken(ctx context.Context, actor models.Actor, org, t
 }
 
 // TakeOverToken makes the actor a token's sponsor, so that it outlasts the one before. It takes an admin, and step-up.
-func (s *Service) TakeOverToken(ctx context.Context, actor models.Actor, org, token string) (taken OrgToken, err error) {
+func (s *Service) TakeOverToken(ctx context.Context, actor models.Actor, org, token string) (taken models.TokenView, err error) {
 	err = s.gate.Write(ctx, actor, org, models.Needs(models.TokensCreate), func(tx *gate.Tx) error {
-		found, err := findOrgToken(ctx, tx, token)
+		found, err := findOrgToken(ctx, tx.View, token)
 		if err != nil {
 			return err
 		}
+		tx.Target = found.Subject()
 		if err := policy.TakeOverToken(tx.Subject, found); err != nil {
 			return err
 		}
 		if err := actor.RequireStepUp(tx.Now); err != nil {
 			return err
 		}
-		if taken = (OrgToken{Token: found, Sponsor: tx.Member}); tx.Is(found.SponsorID) {
+		if taken = (models.TokenView{Token: found, Sponsor: tx.Member}); tx.Is(found.SponsorID) {
 			return nil
 		}
 		former, err := tx.Store.Members(ctx, []models.ID{found.SponsorID})
@@ -114,15 +114,6 @@ func (s *Service) TakeOverToken(ctx context.Context, actor models.Actor, org, to
 	return taken, err
 }
 
-func findOrgToken(ctx context.Context, tx *gate.Tx, ref string) (*models.Token, error) {
-	id, _ := models.ParseID(ref)
-	token, err := tx.Store.Token(ctx, id)
-	if err != nil {
-		return nil, err
-	}
-	if token == nil || token.OrgID != tx.Org.ID {
-		return nil, models.NotFound("token")
-	}
-	tx.Target = token.Subject()
-	return token, nil
+func findOrgToken(ctx context.Context, view *gate.View, ref string) (*models.Token, error) {
+	return findToken(ctx, view.Store.Store, ref, func(found *models.Token) bool { return found.OrgID == view.Org.ID })
 }

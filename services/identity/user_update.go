@@ -90,17 +90,24 @@ func toggleDisabled(ctx context.Context, tx *gate.AccountTx, user *models.User) 
 	if err != nil {
 		return err
 	}
-	if owned := ownedNames(affiliations, false); owned != "" {
-		return models.Errorf(models.CodeOwnerProtected, "%s is the primary owner of %s, and cannot be disabled until ownership is transferred.", user.Label(), owned)
-	}
-	if user.ID == tx.Actor.ID {
-		return models.Errorf(models.CodeConflict, "You cannot disable your own account.")
+	if err := mayDisable(tx.Actor, user, affiliations); err != nil {
+		return err
 	}
 	tx.Record(models.Change{Action: models.ActionUserDisabled, Subject: user.Subject()})
 	if _, err := tx.Store.DeleteSessions(ctx, user.ID, models.NoID); err != nil {
 		return err
 	}
 	return tx.Store.DeleteAccountLinks(ctx, user.ID)
+}
+
+func mayDisable(actor models.Actor, user *models.User, affiliations []models.Affiliation) error {
+	if owned := ownedNames(affiliations, false); owned != "" {
+		return models.Errorf(models.CodeOwnerProtected, "%s is the primary owner of %s, and cannot be disabled until ownership is transferred.", user.Label(), owned)
+	}
+	if user.ID == actor.ID {
+		return models.Errorf(models.CodeConflict, "You cannot disable your own account.")
+	}
+	return nil
 }
 
 // recoverAccount is the operator's help for someone who is locked out.

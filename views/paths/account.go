@@ -13,6 +13,7 @@ const (
 	ForgotPassword = "/forgot-password"
 	SSO            = "/sso"
 	SSOCallback    = "/sso/callback"
+	StepUp         = "/step-up"
 )
 
 // The account's pages.
@@ -22,6 +23,8 @@ const (
 	AccountSecurity      = "/account/security"
 	AccountPassword      = "/account/password"
 	AccountMFA           = "/account/mfa"
+	AccountMFAOn         = "/account/mfa/on"
+	AccountMFAOff        = "/account/mfa/off"
 	AccountRecoveryCodes = "/account/recovery-codes"
 	AccountSessions      = "/account/sessions"
 	AccountTokens        = "/account/tokens"
@@ -31,6 +34,7 @@ const (
 const (
 	AdminUsers         = "/admin/users"
 	AdminOrganizations = "/admin/organizations"
+	AdminAudit         = "/admin/audit"
 	EndVisit           = "/visit/end"
 )
 

@@ -39,6 +39,8 @@ type Guard struct {
 	Unenrolled bool
 	// Harmless marks a POST that changes nothing.
 	Harmless bool
+	// EndsVisit marks the way out of impersonation, which is the one change that an impersonator may make.
+	EndsVisit bool
 }
 
 var (
@@ -65,6 +67,11 @@ func (g Guard) BeforeMFA() Guard {
 
 func (g Guard) ChangingNothing() Guard {
 	g.Harmless = true
+	return g
+}
+
+func (g Guard) EndingVisit() Guard {
+	g.EndsVisit = true
 	return g
 }
 
@@ -100,6 +107,8 @@ func (r Route) Admit(ctx context.Context, s *services.Services, actor models.Act
 	}
 	guard := r.Guard
 	switch {
+	case guard.Audience != Members && r.Changes() && actor.IsReadOnly() && !guard.EndsVisit:
+		return models.ErrReadOnly
 	case guard.Audience == Anyone:
 		return nil
 	case actor.IsAnonymous():
@@ -114,8 +123,6 @@ func (r Route) Admit(ctx context.Context, s *services.Services, actor models.Act
 			need.OrSelf = c.Param("member")
 		}
 		return s.Org.Guard(ctx, actor, c.Param("org"), need, r.Changes())
-	case r.Changes() && actor.IsReadOnly():
-		return models.ErrReadOnly
 	case guard.Audience == PlatformAdmins && !actor.PlatformAdmin && !actor.Superadmin:
 		return models.Errorf(models.CodeForbidden, "Only a platform admin can do this.")
 	}

@@ -9,14 +9,6 @@ import (
 	"github.com/orgdesk/orgdesk/models"
 )
 
-// ListedOrganization is an organization as the back office lists it.
-type ListedOrganization struct {
-	models.Organization
-	MemberCount int
-	OwnerID     models.ID
-	OwnerEmail  string
-}
-
 // FindUsers pages through all accounts by address. The search is an id, or words from the name and address.
 func (s *Store) FindUsers(ctx context.Context, page models.PageRequest) (models.Page[*models.User], error) {
 	return findPage[*models.User](ctx, s, page, "u.*", "u.email_key", func() *bun.SelectQuery {
@@ -26,10 +18,10 @@ func (s *Store) FindUsers(ctx context.Context, page models.PageRequest) (models.
 
 // FindOrganizations pages through all organizations by slug, the deleted ones too. The search is an id, or words from
 // the name, the slug and the primary owner's address.
-func (s *Store) FindOrganizations(ctx context.Context, page models.PageRequest) (models.Page[ListedOrganization], error) {
+func (s *Store) FindOrganizations(ctx context.Context, page models.PageRequest) (models.Page[models.OrganizationRecord], error) {
 	const columns = `o.id, o.name, o.slug, o.allow_co_owners, o.require_mfa, o.audit_retention_days, o.legal_hold, o.deleted_at,
 		o.created_at, o.member_count, u.id AS owner_id, u.email AS owner_email`
-	return findPage[ListedOrganization](ctx, s, page, columns, "o.slug", func() *bun.SelectQuery {
+	return findPage[models.OrganizationRecord](ctx, s, page, columns, "o.slug", func() *bun.SelectQuery {
 		owned := s.db.NewSelect().TableExpr("organizations o JOIN members m ON m.org_id = o.id AND m.is_primary_owner JOIN users u ON u.id = m.user_id")
 		return searching(owned, "o.id", "o.name || ' ' || o.slug || ' ' || u.email_key", page.Query)
 	})

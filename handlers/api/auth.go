@@ -1,0 +1,124 @@
+package api
+
+import (
+	"encoding/json"
+
+	"github.com/orgdesk/orgdesk/services/identity"
+)
+
+type Registration struct {
+	Email string `json:"email"`
+	Name  string `json:"name,omitempty"`
+}
+
+func register(c *call, in Registration) error {
+	return c.Identity.Register(c.ctx, c.actor.Origin, in.Email, in.Name)
+}
+
+type EmailAddress struct {
+	Email string `json:"email"`
+}
+
+func requestPasswordReset(c *call, in EmailAddress) error {
+	return c.Identity.RequestPasswordReset(c.ctx, c.actor.Origin, in.Email)
+}
+
+type LinkAnswer struct {
+	Token    string `json:"token" doc:"The last segment of the link."`
+	Password string `json:"password,omitempty" doc:"Not for a change of address."`
+	Name     string `json:"name,omitempty"`
+	Email    string `json:"email,omitempty" doc:"Only for the link that creates the first user."`
+}
+
+func followLink(c *call, in LinkAnswer) (User, error) {
+	return answer(userOf)(c.Identity.FollowLink(c.ctx, c.actor.Origin, in.Token, identity.LinkAnswer{Password: in.Password, Name: in.Name, Email: in.Email}))
+}
+
+type AccessToken struct {
+	AccessToken string `json:"accessToken"`
+	ExpiresIn   int    `json:"expiresIn" doc:"In seconds."`
+}
+
+func accessTokenOf(jwt string) AccessToken {
+	return AccessToken{jwt, int(identity.AccessTokenLifetime.Seconds())}
+}
+
+type TokenPair struct {
+	AccessToken  string `json:"accessToken"`
+	RefreshToken string `json:"refreshToken" doc:"Good for one use. A second use ends the session."`
+	ExpiresIn    int    `json:"expiresIn" doc:"Of the access token, in seconds."`
+}
+
+func tokenPairOf(pair identity.TokenPair) TokenPair {
+	return TokenPair{pair.AccessToken, pair.RefreshToken, int(identity.AccessTokenLifetime.Seconds())}
+}
+
+type Login struct {
+	Email        string `json:"email"`
+	Password     string `json:"password"`
+	Organization string `json:"organization,omitempty" doc:"An id or a slug. Without it, the tokens work in any of the user's organizations."`
+	Code         string `json:"code,omitempty" doc:"From the authenticator app, or a recovery code."`
+}
+
+func login(c *call, in Login) (TokenPair, error) {
+	credentials := identity.Credentials{Email: in.Email, Password: in.Password, Code: in.Code}
+	return answer(tokenPairOf)(c.Identity.Login(c.ctx, c.actor.Origin, credentials, in.Organization))
+}
+
+type RefreshToken struct {
+	RefreshToken string `json:"refreshToken"`
+}
+
+func refresh(c *call, in RefreshToken) (TokenPair, error) {
+	return answer(tokenPairOf)(c.Identity.Refresh(c.ctx, c.actor.Origin, in.RefreshToken))
+}
+
+type OrganizationRef struct {
+	Organization string `json:"organization" doc:"An id or a slug."`
+}
+
+func switchOrg(c *call, in OrganizationRef) (TokenPair, error) {
+	return answer(tokenPairOf)(c.Identity.SwitchOrg(c.ctx, c.actor, in.Organization))
+}
+
+type Proof struct {
+	Password string `json:"password,omitempty"`
+	Code     string `json:"code,omitempty" doc:"Instead of the password."`
+}
+
+func stepUp(c *call, in Proof) (AccessToken, error) {
+	return answer(accessTokenOf)(c.Identity.StepUpAccessToken(c.ctx, c.actor, identity.Proof(in)))
+}
+
+type Logout struct {
+	RefreshToken string `json:"refreshToken,omitempty" doc:"Not needed: every refresh token of the session is revoked."`
+}
+
+func logout(c *call, _ Logout) error { return c.Identity.SignOut(c.ctx, c.actor) }
+
+// KeySet is a JSON Web Key Set of elliptic-curve keys, as RFC 7517 has it.
+type KeySet struct {
+	Keys []PublicKey `json:"keys"`
+}
+
+type PublicKey struct {
+	ID        string `json:"kid"`
+	Type      string `json:"kty"`
+	Use       string `json:"use"`
+	Algorithm string `json:"alg"`
+	Curve     string `json:"crv"`
+	X         string `json:"x"`
+	Y         string `json:"y"`
+}
+
+func publicKeys(c *call) (set KeySet, err error) {
+	keys, err := c.Identity.PublicKeys(c.ctx)
+	if err != nil {
+		return set, err
+	}
+	encoded, err := json.Marshal(keys)
+	if err != nil {
+		return set, err
+	}
+	return set, json.Unmarshal(encoded, &set)
+}

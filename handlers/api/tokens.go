@@ -1,0 +1,89 @@
+package api
+
+import (
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/identity"
+)
+
+type Token struct {
+	ID         models.ID        `json:"id"`
+	Kind       models.TokenKind `json:"kind"`
+	Name       string           `json:"name"`
+	Hint       string           `json:"hint" doc:"The token's prefix and last four characters."`
+	Scopes     []string         `json:"scopes"`
+	Sponsor    *Person          `json:"sponsor,omitempty" doc:"Of an organization token, in a list. Absent once they have gone."`
+	ExpiresAt  *time.Time       `json:"expiresAt"`
+	LastUsedAt *time.Time       `json:"lastUsedAt"`
+	CreatedAt  time.Time        `json:"createdAt"`
+}
+
+func tokenOf(view models.TokenView) Token {
+	token := Token{
+		ID: view.ID, Kind: view.Kind, Name: view.Name, Hint: view.Hint, Scopes: view.Scopes,
+		ExpiresAt: orNull(view.ExpiresAt), LastUsedAt: orNull(view.LastUsedAt), CreatedAt: view.CreatedAt.UTC(),
+	}
+	if view.Sponsor != nil {
+		token.Sponsor = new(personOf(view.Sponsor))
+	}
+	return token
+}
+
+type TokenList struct {
+	Tokens []Token `json:"tokens"`
+	Paging
+}
+
+func listTokens(c *call) (list TokenList, err error) {
+	list.Tokens, list.Paging, err = listed(c, tokenOf, func(page models.PageRequest) (models.Page[models.TokenView], error) {
+		tokens, err := c.Identity.Tokens(c.ctx, c.actor, page)
+		return tokens.Page, err
+	})
+	return list, err
+}
+
+func listOrgTokens(c *call) (list TokenList, err error) {
+	list.Tokens, list.Paging, err = listed(c, tokenOf, func(page models.PageRequest) (models.Page[models.TokenView], error) {
+		tokens, err := c.Identity.OrgTokens(c.ctx, c.actor, c.org, page)
+		return tokens.Page, err
+	})
+	return list, err
+}
+
+type NewToken struct {
+	Name      string     `json:"name"`
+	Scopes    []string   `json:"scopes"`
+	ExpiresAt *time.Time `json:"expiresAt,omitempty"`
+}
+
+func (in NewToken) input() identity.NewToken {
+	return identity.NewToken{Name: in.Name, Scopes: in.Scopes, ExpiresAt: endTime(in.ExpiresAt)}
+}
+
+type IssuedToken struct {
+	Token
+	Secret string `json:"token" doc:"Shown this once."`
+}
+
+func issuedTokenOf(issued identity.IssuedToken) IssuedToken {
+	return IssuedToken{tokenOf(models.TokenView{Token: issued.Token}), issued.Secret}
+}
+
+func createToken(c *call, in NewToken) (IssuedToken, error) {
+	return answer(issuedTokenOf)(c.Identity.CreateToken(c.ctx, c.actor, in.input()))
+}
+
+func createOrgToken(c *call, in NewToken) (IssuedToken, error) {
+	return answer(issuedTokenOf)(c.Identity.CreateOrgToken(c.ctx, c.actor, c.org, in.input()))
+}
+
+func revokeToken(c *call) error { return c.Identity.RevokeToken(c.ctx, c.actor, c.param("token")) }
+
+func revokeOrgToken(c *call) error {
+	return c.Identity.RevokeOrgToken(c.ctx, c.actor, c.org, c.param("token"))
+}
+
+func takeOverToken(c *call) (Token, error) {
+	return answer(tokenOf)(c.Identity.TakeOverToken(c.ctx, c.actor, c.org, c.param("token")))
+}

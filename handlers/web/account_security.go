@@ -1,0 +1,98 @@
+package web
+
+import (
+	"bytes"
+	"encoding/base64"
+	"image/png"
+
+	"github.com/a-h/templ"
+	"github.com/boombuler/barcode/qr"
+
+	"github.com/orgdesk/orgdesk/services/identity"
+	"github.com/orgdesk/orgdesk/views/pages"
+	"github.com/orgdesk/orgdesk/views/pages/account"
+	"github.com/orgdesk/orgdesk/views/ui"
+)
+
+func showSecurity(r *request) error {
+	mine, err := r.Identity.Account(r.ctx, r.actor)
+	if err != nil {
+		return err
+	}
+	methods := r.Identity.Methods()
+	props := account.SecurityProps{
+		Passwords: methods.Passwords, SSO: methods.SSO,
+		HasPassword: mine.HasPassword, HasSSO: mine.HasSSO, HasMFA: mine.HasMFA, RecoveryCodesLeft: mine.RecoveryCodesLeft,
+	}
+	if r.query.Has("next") {
+		props.Next = localPath(r.query.Get("next"))
+	}
+	return r.showIn(accountFrame("Security"), account.Security(props))
+}
+
+func changePassword(r *request) error {
+	return r.handleForm(nil, func() error {
+		return r.then(r.Identity.ChangePassword(r.ctx, r.actor, r.form.Get("password")), "Your password is changed.")
+	}, drawn(account.ChangePassword))
+}
+
+func beginMFA(r *request) error {
+	enrolment, err := r.Identity.BeginMFA(r.ctx, r.actor)
+	if err != nil {
+		return err
+	}
+	dialog, err := enrolDialog(enrolment, pages.Form{})
+	if err != nil {
+		return err
+	}
+	return r.show(dialog)
+}
+
+func confirmMFA(r *request) error {
+	return r.handleForm(nil, func() error {
+		return r.showRecoveryCodes(r.Identity.ConfirmMFA(r.ctx, r.actor, r.form.Get("code")))
+	}, func(state pages.Form) (templ.Component, error) {
+		enrolment, err := r.Identity.PendingMFA(r.ctx, r.actor)
+		if err != nil {
+			return nil, err
+		}
+		return enrolDialog(enrolment, state)
+	})
+}
+
+// enrolDialog draws the QR code at one pixel a module. The page scales it up without smoothing.
+func enrolDialog(enrolment identity.Enrolment, state pages.Form) (templ.Component, error) {
+	code, err := qr.Encode(enrolment.URI, qr.M, qr.Auto)
+	if err != nil {
+		return nil, err
+	}
+	var image bytes.Buffer
+	err = png.Encode(&image, code)
+	source := "data:image/png;base64," + base64.StdEncoding.EncodeToString(image.Bytes())
+	return account.Enrol(account.EnrolProps{Secret: enrolment.Secret, QRCode: source, Form: state}), err
+}
+
+func renewRecoveryCodes(r *request) error {
+	return r.handleForm(nil, func() error {
+		return r.showRecoveryCodes(r.Identity.RenewRecoveryCodes(r.ctx, r.actor))
+	}, drawn(account.RenewRecoveryCodes))
+}
+
+func (r *request) showRecoveryCodes(codes []string, err error) error {
+	if err != nil {
+		return err
+	}
+	return r.reveal(account.RecoveryCodes(codes))
+}
+
+// reveal ends a change with a dialog that shows its secret, while the page behind catches up.
+func (r *request) reveal(dialog templ.Component) error {
+	r.gin.Header("HX-Trigger", ui.Events{Refresh: true}.Header())
+	return r.show(dialog)
+}
+
+func disableMFA(r *request) error {
+	return r.handleForm(nil, func() error {
+		return r.then(r.Identity.DisableMFA(r.ctx, r.actor), "Two-factor authentication is off.")
+	}, drawn(account.DisableMFA))
+}

@@ -1,0 +1,108 @@
+package web
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/a-h/templ"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/identity"
+	"github.com/orgdesk/orgdesk/views/pages"
+	"github.com/orgdesk/orgdesk/views/pages/tokens"
+	"github.com/orgdesk/orgdesk/views/paths"
+	"github.com/orgdesk/orgdesk/views/ui"
+)
+
+func listTokens(r *request) error {
+	list, err := r.Identity.Tokens(r.ctx, r.actor, r.page())
+	if err != nil {
+		return err
+	}
+	return r.showIn(accountFrame("Personal tokens"), tokens.List(tokens.ListProps{URL: paths.AccountTokens, Query: r.query, TokenList: list, Now: r.Now()}))
+}
+
+func listOrgTokens(r *request) error {
+	list, err := r.Identity.OrgTokens(r.ctx, r.actor, r.org, r.page())
+	if err != nil {
+		return err
+	}
+	props := tokens.ListProps{URL: r.at.Tokens(), Query: r.query, Sponsored: true, TokenList: list, Now: r.Now()}
+	return r.showIn(pageFrame{title: "API tokens"}, tokens.List(props))
+}
+
+func searchScopes(r *request) error {
+	return r.showScopes(r.Identity.ScopeChoices(r.ctx, r.actor, r.page()))
+}
+
+func searchOrgScopes(r *request) error {
+	return r.showScopes(r.Identity.OrgScopeChoices(r.ctx, r.actor, r.org, r.page()))
+}
+
+func (r *request) showScopes(scopes models.Page[models.Choice], err error) error {
+	if err != nil {
+		return err
+	}
+	return r.show(ui.PickerOptions(pages.Options(scopes.Items, false), scopes.Total > len(scopes.Items)))
+}
+
+func createToken(r *request) error {
+	return r.handleNewToken(paths.AccountTokens+"/scopes", func(input identity.NewToken) (identity.IssuedToken, error) {
+		return r.Identity.CreateToken(r.ctx, r.actor, input)
+	})
+}
+
+func createOrgToken(r *request) error {
+	return r.handleNewToken(r.at.Tokens("scopes"), func(input identity.NewToken) (identity.IssuedToken, error) {
+		return r.Identity.CreateOrgToken(r.ctx, r.actor, r.org, input)
+	})
+}
+
+func (r *request) handleNewToken(scopesURL string, create func(identity.NewToken) (identity.IssuedToken, error)) error {
+	return r.handleForm(values("days", "90"), func() error {
+		input := identity.NewToken{Name: r.form.Get("name"), Scopes: r.form["scopes"]}
+		if lifetime := r.form.Get("days"); lifetime != "never" {
+			days, err := strconv.ParseUint(lifetime, 10, 16)
+			if err != nil {
+				return models.Invalid("expiresAt", "Choose when the token expires.")
+			}
+			input.ExpiresAt = r.Now().Add(time.Duration(days) * 24 * time.Hour)
+		}
+		issued, err := create(input)
+		if err != nil {
+			return err
+		}
+		return r.reveal(tokens.Created(issued.Name, issued.Secret))
+	}, drawn(func(state pages.Form) templ.Component { return tokens.New(state, scopesURL) }))
+}
+
+func revokeToken(r *request) error {
+	token, err := r.Identity.Token(r.ctx, r.actor, r.param("token"))
+	if err != nil {
+		return err
+	}
+	return r.handleForm(nil, func() error {
+		return r.then(r.Identity.RevokeToken(r.ctx, r.actor, token.ID.String()), token.Name+" is revoked.")
+	}, drawn(func(state pages.Form) templ.Component { return tokens.Revoke(state, token.Name) }))
+}
+
+func revokeOrgToken(r *request) error {
+	token, err := r.Identity.OrgToken(r.ctx, r.actor, r.org, r.param("token"))
+	if err != nil {
+		return err
+	}
+	return r.handleForm(nil, func() error {
+		return r.then(r.Identity.RevokeOrgToken(r.ctx, r.actor, r.org, token.ID.String()), token.Name+" is revoked.")
+	}, drawn(func(state pages.Form) templ.Component { return tokens.Revoke(state, token.Name) }))
+}
+
+func takeOverToken(r *request) error {
+	token, err := r.Identity.OrgToken(r.ctx, r.actor, r.org, r.param("token"))
+	if err != nil {
+		return err
+	}
+	return r.handleForm(nil, func() error {
+		_, err := r.Identity.TakeOverToken(r.ctx, r.actor, r.org, token.ID.String())
+		return r.then(err, "You now sponsor "+token.Name+".")
+	}, drawn(func(state pages.Form) templ.Component { return tokens.TakeOver(state, token.Name) }))
+}
