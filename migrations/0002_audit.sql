@@ -50,7 +50,7 @@ CREATE INDEX audit_events_by_id ON audit_events (org_id, id);
 CREATE INDEX audit_events_by_actor ON audit_events (org_id, actor_id, seq) INCLUDE (action, resource_type, source);
 CREATE INDEX audit_events_by_action ON audit_events (org_id, action, seq) INCLUDE (resource_type, source);
 CREATE INDEX audit_events_by_resource_type ON audit_events (org_id, resource_type, seq);
-CREATE INDEX audit_events_by_resource ON audit_events (org_id, resource_id, seq) INCLUDE (action, resource_type, source);
+CREATE INDEX audit_events_by_resource ON audit_events (org_id, resource_id, seq) INCLUDE (resource_type);
 CREATE INDEX audit_events_of_host ON audit_events (org_id, seq) WHERE source = 'host';
 CREATE INDEX audit_events_by_time ON audit_events (org_id, created_at, seq);
 CREATE INDEX audit_events_search ON audit_events USING gin (search_text gin_trgm_ops);

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"strings"
+	"sync"
 )
 
 // IsOwn reports whether the action is one that orgdesk records. The host cannot use those.
@@ -70,9 +71,23 @@ func (e *AuditEvent) say(wording string) []Phrase {
 		if value == "" {
 			return nil
 		}
-		said = append(said, Phrase{value, true})
+		phrase := Phrase{value, true}
+		if name == "attempt" {
+			phrase = attempted(PermissionKey(value))
+		}
+		said = append(said, phrase)
 	}
 	return said
+}
+
+var builtins = sync.OnceValue(BuiltinCatalog)
+
+// attempted says what a permission would have let someone do.
+func attempted(key PermissionKey) Phrase {
+	if permission := builtins().Get(key); permission != nil {
+		return Phrase{Text: permission.Description}
+	}
+	return Phrase{Text: "use " + string(key)}
 }
 
 func (e *AuditEvent) field(name string) string {

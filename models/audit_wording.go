@@ -91,5 +91,5 @@ var wordings = map[Action][]string{
 	ActionAuditExported:  {"exported the audit log"},
 	ActionAuditCleanedUp: {"cleaned up the audit log, removing {deleted} of its events"},
 
-	ActionAccessDenied: {"was refused {attempt} on {subject}", "was refused a change to {subject}"},
+	ActionAccessDenied: {"tried to {attempt} ({subject}) and was refused", "tried to change {subject} and was refused"},
 }

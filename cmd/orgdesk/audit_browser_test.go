@@ -82,7 +82,7 @@ func TestAnAuditorReadsTheLog(t *testing.T) {
 	page.Visit("/o/acme/audit")
 	page.Click("Refused")
 	page.WaitText("1 event ")
-	page.WaitText("Test member was refused members:remove")
+	page.WaitText("Test member tried to remove members (Acme) and was refused")
 	page.Click("Refused")
 	page.Pick("Resource", "Web")
 	page.WaitText("3 events")

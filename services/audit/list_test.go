@@ -183,7 +183,7 @@ func TestARefusalUnderImpersonationNamesBothPeople(t *testing.T) {
 	record := audit.NewRecord(f.list(audit.ListRequest{}).Items[0])
 	assert.Equal(t, f.owner.Email, record.ActorEmail)
 	assert.Equal(t, "support@example.com", record.Impersonator.Email)
-	assert.Contains(t, record.Summary, "Support Person, impersonating "+f.owner.Name+", was refused")
+	assert.Contains(t, record.Summary, "Support Person, impersonating "+f.owner.Name+", tried to manage the audit log's retention (Acme) and was refused")
 	assert.Contains(t, f.export(models.AuditFilter{Search: "support@"}, audit.FormatCSV), f.owner.Email+",Support Person,support@example.com")
 }
 
