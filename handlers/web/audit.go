@@ -17,10 +17,7 @@ import (
 	"github.com/orgdesk/orgdesk/views/ui"
 )
 
-const (
-	platformAuditPath = paths.Admin + "/audit"
-	eventsPerPage     = 50
-)
+const eventsPerPage = 50
 
 func auditRoutes() []route {
 	under := func(path string, needs func(models.PermissionKey) door.Guard) []route {
@@ -36,7 +33,7 @@ func auditRoutes() []route {
 			{form, path + "/cleanup", needs(models.AuditManage), cleanUpLog},
 		}
 	}
-	return slices.Concat(under(inOrg+"/audit", door.Needs), under(platformAuditPath, func(models.PermissionKey) door.Guard { return door.Platform }))
+	return slices.Concat(under(inOrg+"/audit", door.Needs), under(paths.AdminAudit, func(models.PermissionKey) door.Guard { return door.Platform }))
 }
 
 // logName is the organization in the URL, or the platform where there is none.
@@ -45,13 +42,13 @@ func (r *request) logName() string { return cmp.Or(r.org, audit.Platform) }
 func (r *request) auditLog() auditlog.Log {
 	if r.viewer == nil {
 		return auditlog.Log{
-			Path: platformAuditPath, Zone: r.query.Get("tz"), MayExport: true, MayManage: true,
+			Title: "Platform log", Path: paths.AdminAudit, Zone: r.query.Get("tz"), MayExport: true, MayManage: true,
 			Description: "Sign-ins, changes to accounts, and what was done in the back office.",
 		}
 	}
 	org := r.viewer.Org
 	log := auditlog.Log{
-		Path: r.at.Audit(), Zone: r.query.Get("tz"), MayExport: r.viewer.Can(models.AuditExport), MayManage: r.viewer.Can(models.AuditManage),
+		Title: "Audit log", Path: r.at.Audit(), Zone: r.query.Get("tz"), MayExport: r.viewer.Can(models.AuditExport), MayManage: r.viewer.Can(models.AuditManage),
 		Description: "Who changed what, and when. Events are kept for " + models.Count(org.AuditRetentionDays, "day", "days") + ".",
 	}
 	if org.LegalHold {
@@ -67,7 +64,7 @@ func (r *request) auditFrame(title string) pageFrame {
 	if r.viewer != nil {
 		return pageFrame{title: title}
 	}
-	return pageFrame{title: title, nav: r.outsideFrame(title).nav}
+	return r.adminFrame(title, false)
 }
 
 // auditFilter reads the filter, and has the page drawn in the zone that its days are in. The service refuses a bad zone.
@@ -117,7 +114,7 @@ func listEvents(r *request) error {
 	if page.Choices, err = r.Audit.Choices(r.ctx, r.actor, r.logName(), filter); err != nil {
 		return err
 	}
-	return r.showWith(status, r.framed(r.auditFrame("Audit log"), auditlog.ListPage(page)))
+	return r.showWith(status, r.framed(r.auditFrame(log.Title), auditlog.ListPage(page)))
 }
 
 func showEvent(r *request) error {

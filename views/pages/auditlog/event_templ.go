@@ -40,7 +40,7 @@ func EventPage(log Log, event *models.AuditEvent) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = ui.PageHeader(ui.PageHeaderProps{Title: "Event " + number(event.Seq), Breadcrumb: []ui.Link{{Label: "Audit log", Href: log.Path}}}).Render(ctx, templ_7745c5c3_Buffer)
+		templ_7745c5c3_Err = ui.PageHeader(ui.PageHeaderProps{Title: "Event " + number(event.Seq), Breadcrumb: []ui.Link{{Label: log.Title, Href: log.Path}}}).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}

@@ -21,6 +21,7 @@ const (
 
 // Log is where a log's pages are, and what the viewer may do there.
 type Log struct {
+	Title       string
 	Path        string
 	Description string
 	// Zone is the one that the viewer chose in the address, if any. Links keep it.

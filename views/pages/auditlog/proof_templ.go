@@ -69,7 +69,7 @@ func Mark(log Log, mark *models.AuditMark) templ.Component {
 					}
 					return nil
 				})
-				templ_7745c5c3_Err = markLine(log, ui.Danger, ui.IconShieldAlert, "This log has been tampered with").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = markLine(log, ui.Danger, ui.IconShieldAlert, "This log has been tampered with.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
