@@ -63,5 +63,11 @@ type StagedImport struct {
 	Total    int
 	// Waiting rows have yet to be sent, Sent ones have been, and Skipped ones will not be.
 	Waiting, Sent, Skipped int
-	Rows                   Page[InviteRow]
+	Rows                   Page[StagedRow]
+}
+
+// StagedRow is a row of an uploaded list. Until it is sent, its outcome is a forecast.
+type StagedRow struct {
+	InviteRow
+	Sent bool
 }

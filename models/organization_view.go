@@ -8,6 +8,7 @@ type Viewer struct {
 	// Member is nil for a caller who stands outside the organization.
 	Member   *Member
 	IsOwner  bool
+	IsAdmin  bool
 	LacksMFA bool
 	// Allowed has the built-in permissions that the caller holds at any reach, in any project.
 	Allowed map[PermissionKey]bool

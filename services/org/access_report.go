@@ -26,14 +26,14 @@ func (s *Service) AccessReport(ctx context.Context, actor models.Actor, org stri
 
 // WriteAccessReport writes CSV with one row for each active member and permission held, all as of one instant. It needs
 // access:check, and writes nothing if refused.
-func (s *Service) WriteAccessReport(ctx context.Context, actor models.Actor, org string, query models.MemberQuery, to io.Writer) error {
+func (s *Service) WriteAccessReport(ctx context.Context, actor models.Actor, org string, query models.MemberQuery, to io.Writer, options ...textfile.CSVOption) error {
 	query.Status, query.Sort = models.MemberActive, models.SortByEmail
 	return s.readSnapshot(ctx, actor, org, models.Needs(models.AccessCheck), func(v *gate.View) error {
 		filter, err := memberFilter(v, query)
 		if err != nil {
 			return err
 		}
-		out := textfile.NewCSVWriter(to)
+		out := textfile.NewCSVWriter(to, options...)
 		if err := out.Write([]string{"email", "permission", "reach", "sources"}); err != nil {
 			return err
 		}

@@ -11,7 +11,7 @@ function update({ allMatching = false } = {}) {
   const count = rows().filter((row) => row.checked).length;
   const wholePage = count > 0 && count === rows().length;
   const pageBox = document.querySelector("[data-select-page]");
-  const summary = allMatching ? `All ${total.toLocaleString("en")} selected` : `${count} selected`;
+  const summary = allMatching ? `All ${total.toLocaleString("en")}${"inexact" in bar.dataset ? "+" : ""} selected` : `${count} selected`;
 
   Object.assign(pageBox, { checked: wholePage, indeterminate: count > 0 && !wholePage });
   if (bar.contains(document.activeElement)) pageBox.focus({ preventScroll: true });

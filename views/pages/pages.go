@@ -5,6 +5,7 @@ package pages
 import (
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/orgdesk/orgdesk/models"
@@ -85,4 +86,17 @@ func Options(choices []models.Choice, avatars bool) []ui.Option {
 	return models.Map(choices, func(c models.Choice) ui.Option {
 		return ui.Option{Value: c.Value, Label: c.Label, Description: c.Detail, Locked: c.Lock, Avatar: avatars}
 	})
+}
+
+// Path is the form's action without its query.
+func (f Form) Path() string {
+	action, _, _ := strings.Cut(f.Action, "?")
+	return action
+}
+
+// Picker describes a picker that searches one of the organization's lists, for a purpose unless that is empty.
+func (s Site) Picker(kind, purpose, of string, props ui.PickerProps, selected []models.Choice) ui.PickerProps {
+	props.URL = paths.With(s.At.Options(kind), "for", purpose, "of", of)
+	props.Selected = Options(selected, false)
+	return props
 }

@@ -75,8 +75,10 @@ func (t *Tenant) StagedImport(ctx context.Context, importID, actorID models.ID, 
 	}
 	var rows []StagedInvite
 	err = paged(q, request).ColumnExpr("*").Order("position").Scan(ctx, &rows)
-	staged.Rows = models.Page[models.InviteRow]{
-		Items: models.Map(rows, func(row StagedInvite) models.InviteRow { return row.Person }),
+	staged.Rows = models.Page[models.StagedRow]{
+		Items: models.Map(rows, func(row StagedInvite) models.StagedRow {
+			return models.StagedRow{InviteRow: row.Person, Sent: row.State == StagedSent}
+		}),
 		Total: int(total), TotalIsExact: true, Page: request.Page, Size: request.Size,
 	}
 	return staged, err
