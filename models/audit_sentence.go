@@ -91,7 +91,7 @@ func attempted(key PermissionKey) Phrase {
 }
 
 func (e *AuditEvent) field(name string) string {
-	if name == "subject" {
+	if name == "subject" || (name == "other" && e.ResourceID != e.ActorID) {
 		return cmp.Or(e.ResourceLabel, e.ResourceID)
 	}
 	before, after := e.Fields()

@@ -1,8 +1,8 @@
 package models
 
 // wordings says each action as the rest of a sentence that begins with its actor. {subject} is the event's resource,
-// and any other {name} a field from after the change, or else from before it. The first wording whose fields the event
-// has is used.
+// {other} is the same unless that is the actor's own account, and any other {name} is a field from after the change, or
+// else from before it. The first wording whose fields the event has is used.
 var wordings = map[Action][]string{
 	ActionOrgCreated:           {"created the organization {subject}"},
 	ActionOrgImported:          {"imported the organization {subject}"},
@@ -62,28 +62,28 @@ var wordings = map[Action][]string{
 	ActionBreakGlassEnded:      {"ended their emergency access"},
 
 	ActionUserCreated:  {"created the account of {subject}"},
-	ActionUserUpdated:  {"edited the account of {subject}"},
+	ActionUserUpdated:  {"edited the account of {other}", "edited their account"},
 	ActionUserDisabled: {"disabled the account of {subject}"},
 	ActionUserEnabled:  {"enabled the account of {subject}"},
 	ActionUserDeleted:  {"deleted the account of {subject}"},
 
-	ActionUserSignedIn:       {"signed in"},
+	ActionUserSignedIn:       {"signed in as {other}", "signed in"},
 	ActionUserSignedOut:      {"signed out"},
 	ActionUserSteppedUp:      {"confirmed who they are"},
 	ActionSignInFailed:       {"failed to sign in as {subject}", "failed to sign in"},
-	ActionSessionRevoked:     {"signed {subject} out elsewhere"},
+	ActionSessionRevoked:     {"signed {other} out", "signed out elsewhere"},
 	ActionRefreshTokenReused: {"reused a refresh token of {subject}, which ended its session"},
 
 	ActionSignUpRequested:        {"asked to sign up as {subject}", "asked to sign up"},
 	ActionPasswordResetRequested: {"asked to reset the password of {subject}", "asked to reset a password"},
-	ActionPasswordReset:          {"reset their password"},
+	ActionPasswordReset:          {"reset the password of {other}", "reset their password"},
 	ActionPasswordChanged:        {"changed their password"},
 	ActionEmailChangeRequested:   {"asked to change the email address of {subject}"},
 	ActionEmailChanged:           {"changed the email address of {subject}"},
 
 	ActionMFAEnrolmentStarted:  {"began to set up two-factor authentication"},
 	ActionMFAEnabled:           {"turned on two-factor authentication"},
-	ActionMFADisabled:          {"turned off two-factor authentication for {subject}"},
+	ActionMFADisabled:          {"turned off two-factor authentication for {other}", "turned off two-factor authentication"},
 	ActionRecoveryCodesRenewed: {"renewed their recovery codes"},
 	ActionSSOLinked:            {"linked single sign-on to the account of {subject}"},
 	ActionSigningKeyRotated:    {"rotated the key that signs access tokens"},

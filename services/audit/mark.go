@@ -12,14 +12,14 @@ import (
 )
 
 const (
-	// shortLog is a length at which reading a whole log costs about as much as drawing a page.
+	// shortLog is a length at which reading a whole log is cheap enough to do for a page.
 	shortLog = 2000
 	// verifyEvery is how old the chore lets a checkpoint grow.
 	verifyEvery = 23 * time.Hour
 )
 
 // Mark says how far the log was verified, and when. Beyond that it checks only what takes no time: the head's
-// signature, and that the verified end is still there. A short log that was never verified is verified now.
+// signature, and that the verified end is still there. A short log with unverified events is verified now.
 // It needs audit:read.
 func (s *Service) Mark(ctx context.Context, actor models.Actor, org string) (*models.AuditMark, error) {
 	l, err := s.open(ctx, actor, org)
@@ -27,7 +27,7 @@ func (s *Service) Mark(ctx context.Context, actor models.Actor, org string) (*mo
 		return nil, err
 	}
 	mark, length, err := s.mark(ctx, l.id)
-	if err == nil && mark.CheckedAt.IsZero() && length <= shortLog {
+	if err == nil && mark.Problem == "" && (mark.CheckedAt.IsZero() || mark.Newer > 0) && length <= shortLog {
 		if _, err = s.verify(ctx, l.id, anchor{}); err == nil {
 			mark, _, err = s.mark(ctx, l.id)
 		}
