@@ -16,17 +16,19 @@ var Catalog string
 
 const Slug = "fictional-works"
 
-// Everyone is named after a tree and a bird, so that nobody is taken for a real person.
+// Everyone is named after a plant and a bird, so that nobody is taken for a real person.
 var (
-	trees = strings.Fields(`Alder Aspen Birch Cedar Cypress Elm Ginkgo Hazel Holly Juniper Larch Laurel Linden Maple Myrtle Olive Poplar Rowan
-		Sequoia Spruce Tamarack Willow Yew`)
+	plants = strings.Fields(`Acacia Alder Anise Aspen Aster Azalea Balsam Basil Bay Birch Bracken Briar Calla Cassia Cedar Chicory Clover Cosmos
+		Cypress Dahlia Dill Elder Elm Fennel Fern Flax Gentian Ginkgo Hawthorn Hazel Heather Holly Indigo Iris Ivy Jasmine Juniper Larch Laurel
+		Lilac Linden Lotus Lupin Madder Mallow Maple Marigold Mimosa Myrtle Nettle Olive Orchid Peony Poplar Poppy Quince Reed Rowan Rue Saffron
+		Sage Sequoia Sorrel Spruce Tamarack Tansy Teasel Thyme Verbena Willow Yarrow`)
 	birds = strings.Fields(`Avocet Bittern Curlew Dunlin Egret Fulmar Gannet Heron Kestrel Lapwing Nuthatch Osprey Petrel Plover Redstart Siskin
 		Tanager Vireo Waxwing`)
 )
 
 const headcount = 280
 
-func nameOf(n int) string { return trees[n*7%len(trees)] + " " + birds[n*5%len(birds)] }
+func nameOf(n int) string { return plants[(1+n*7)%len(plants)] + " " + birds[n*5%len(birds)] }
 
 func emailOf(n int) string {
 	if n < len(People) {
