@@ -266,7 +266,8 @@ func TestTheBackOfficeAndOrganizationTokensInABrowser(t *testing.T) {
 	page.Click("Disable")
 	page.WaitText("Enable account")
 	page.Click("History")
-	page.WaitText("Ticket 12")
+	page.WaitText("Platform log")
+	assert.Contains(t, page.Text("#results"), "impersonating")
 	inspect(page, "admin-user-history")
 
 	page = i.browse(acme.Member, "/o/acme/tokens")
