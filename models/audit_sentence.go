@@ -35,6 +35,9 @@ func (e *AuditEvent) Sentence() []Phrase {
 	actor := []Phrase{{e.ActorLabel(), true}}
 	if e.ImpersonatorID != "" {
 		actor = []Phrase{{cmp.Or(e.ImpersonatorName, e.ImpersonatorEmail), true}, {Text: ", impersonating "}, actor[0], {Text: ","}}
+		if e.Action == ActionImpersonationStarted {
+			actor = actor[:1] // the wording names the other person
+		}
 	}
 	plain := []Phrase{{Text: ": " + strings.ReplaceAll(string(e.Action), "_", " ")}}
 	if label := cmp.Or(e.ResourceLabel, e.ResourceID); label != "" {

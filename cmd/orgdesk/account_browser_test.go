@@ -168,6 +168,9 @@ func TestARequiredSecondFactorLeadsToEnrolmentInABrowser(t *testing.T) {
 	page.Click("Turn on")
 	page.WaitText("That code is wrong.")
 	inspect(page, "mfa-enrol")
+	var modules int
+	page.Eval(`document.querySelector("dialog img").naturalWidth`, &modules)
+	assert.Greater(t, modules, 20, "the QR code did not load")
 	code, err := totp.GenerateCode(page.Text("[data-copyable] code"), time.Now())
 	require.NoError(t, err)
 	page.Fill("Code from the app", code)
@@ -267,7 +270,7 @@ func TestTheBackOfficeAndOrganizationTokensInABrowser(t *testing.T) {
 	page.WaitText("Enable account")
 	page.Click("History")
 	page.WaitText("Platform log")
-	assert.Contains(t, page.Text("#results"), "impersonating")
+	assert.Contains(t, page.Text("#results"), "began to impersonate Test admin")
 	inspect(page, "admin-user-history")
 
 	page = i.browse(acme.Member, "/o/acme/tokens")

@@ -3,6 +3,7 @@ package web_test
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"testing"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/orgdesk/orgdesk/handlers"
 	"github.com/orgdesk/orgdesk/handlers/doortest"
 	"github.com/orgdesk/orgdesk/handlers/web"
 	"github.com/orgdesk/orgdesk/models"
@@ -42,6 +44,17 @@ func TestSigningInSetsASafeCookieAndReturnsOnlyToTheConsole(t *testing.T) {
 	refused := s.Console(models.Actor{}).Post("/login", "email", devEmail, "password", "a wrong guess").Expect(http.StatusUnauthorized)
 	assert.Equal(t, devEmail, refused.Find("[name=email]").AttrOr("value", ""))
 	assert.NotContains(t, refused.Body, "a wrong guess")
+}
+
+func TestBehindHTTPSTheCookieIsSecure(t *testing.T) {
+	s := serverWithDev(t)
+	handler, err := handlers.New(s.Services, handlers.Config{BaseURL: "https://desk.example.com"})
+	require.NoError(t, err)
+	behindProxy := httptest.NewServer(handler)
+	defer behindProxy.Close()
+	response := doortest.NewClient(t, behindProxy.URL).Post("/login", "email", devEmail, "password", devPassword).Expect(http.StatusSeeOther)
+	assert.Contains(t, response.Header.Get("Set-Cookie"), "; Secure")
+	assert.NotEmpty(t, response.Header.Get("Strict-Transport-Security"))
 }
 
 func TestAFormFromAnotherSiteIsRefused(t *testing.T) {

@@ -172,6 +172,9 @@ func orgRef(id models.ID) string {
 // continueSession adds a pair to a session, using up the old refresh token if there is one. It is routine, so it is
 // not logged.
 func (s *Service) continueSession(ctx context.Context, session *models.Session, member *authz.Subject, old *store.RefreshToken) (TokenPair, error) {
+	if _, err := s.count(ctx, counter{"pairs:" + session.ID.String(), pairsInSession}); err != nil {
+		return TokenPair{}, err
+	}
 	return s.issuePair(ctx, session, member, func(refresh *store.RefreshToken) error {
 		return s.gate.Store.InTx(ctx, func(st *store.Store) error {
 			if _, err := live(st.LockSession(ctx, session.ID, s.gate.Now())); err != nil {

@@ -100,6 +100,15 @@ func TestReusingARefreshTokenEndsItsFamily(t *testing.T) {
 	assert.Len(t, models.Filter(outcomes, func(err error) bool { return models.CodeOf(err) == models.CodeUnauthenticated }), 5)
 }
 
+func TestARefreshThatIsThrottledUsesNothingUp(t *testing.T) {
+	f := newFixture(t)
+	pair := must(f.Identity.Refresh(f.ctx, home, must(f.Identity.Login(f.ctx, home, f.withPassword("dev@example.com"), "")).RefreshToken))
+	must(f.DB.Exec("UPDATE throttles SET count = 120 WHERE key LIKE 'pairs:%'"))
+	f.Refused(models.CodeRateLimited, func() error { return errOf(f.Identity.Refresh(f.ctx, home, pair.RefreshToken)) })
+	f.Advance(time.Minute)
+	must(f.Identity.Refresh(f.ctx, home, pair.RefreshToken))
+}
+
 func TestSuspensionAndRemovalRevokeThatOrganizationsRefreshTokens(t *testing.T) {
 	f := newFixture(t)
 	acme, _ := f.NewOrg("acme"), f.NewOrg("globex")

@@ -65,7 +65,7 @@ func TestTheOperatorCreatesOrClaimsAnAccountOnce(t *testing.T) {
 	f := newFixture(t)
 	acme := f.NewOrg("acme")
 	imported := must(f.Org.AddMember(f.ctx, servicetest.Host(), "acme", org.NewMember{Email: "imported@example.com"}))
-	input := identity.NewUser{Email: "Imported@example.com", Name: "Im Ported", Password: goodPassword, PlatformAdmin: true}
+	input := identity.NewUser{Email: "Imported@example.com", Name: "Im Ported", PlatformAdmin: true}
 	f.Refused(models.CodeForbidden, func() error { return errOf(f.Identity.CreateUser(f.ctx, acme.Owner, input)) })
 	user := must(f.Identity.CreateUser(f.ctx, operator, input))
 	assert.Equal(t, imported.UserID, user.ID)

@@ -20,6 +20,9 @@ var (
 	codeGuesses       = store.Limit{Count: 5, Window: 5 * time.Minute}
 	codeGuessesPerDay = store.Limit{Count: 50, Window: 24 * time.Hour}
 
+	// Each pair leaves a row behind for a month.
+	pairsInSession = store.Limit{Count: 120, Window: time.Minute}
+
 	mailsToMailbox   = store.Limit{Count: 5, Window: 15 * time.Minute}
 	mailsFromNetwork = store.Limit{Count: 30, Window: 15 * time.Minute}
 )

@@ -32,6 +32,11 @@ func (s *Service) CreateUser(ctx context.Context, actor models.Actor, input NewU
 	}
 	var user *models.User
 	err = s.gate.WriteAccount(ctx, actor, func(tx *gate.AccountTx) (err error) {
+		if existing, err := tx.Store.UserByEmail(ctx, wanted.Email); err != nil {
+			return err
+		} else if existing != nil && existing.EmailVerified {
+			return hasAccount(existing)
+		}
 		user, err = claim(ctx, tx, wanted)
 		return err
 	})
@@ -61,7 +66,7 @@ func claim(ctx context.Context, tx *gate.AccountTx, wanted *models.User) (*model
 	user := users[wanted.EmailKey]
 	if user.ID != wanted.ID {
 		if user.IsClaimed() || user.Disabled {
-			return nil, models.Errorf(models.CodeConflict, "%s already has an account.", user.Email).On("email")
+			return nil, hasAccount(user)
 		}
 		user.Name, user.PasswordHash, user.EmailVerified = cmp.Or(wanted.Name, user.Name), wanted.PasswordHash, true
 		user.PlatformAdmin, user.Superadmin = user.PlatformAdmin || wanted.PlatformAdmin, user.Superadmin || wanted.Superadmin
@@ -71,6 +76,10 @@ func claim(ctx context.Context, tx *gate.AccountTx, wanted *models.User) (*model
 	}
 	tx.Record(models.Change{Action: models.ActionUserCreated, Subject: user.Subject(), After: userFields(user)})
 	return user, nil
+}
+
+func hasAccount(user *models.User) error {
+	return models.Errorf(models.CodeConflict, "%s already has an account.", user.Email).On("email")
 }
 
 func userFields(user *models.User) models.Fields {

@@ -375,7 +375,11 @@ func NewPassword(label string, form pages.Form) templ.Component {
 		}
 		ctx = templ.InitializeContext(ctx)
 		ctx = templ.ClearChildren(ctx)
-		templ_7745c5c3_Err = ui.Input(ui.InputProps{Name: "password", Label: label, Type: "password", Hint: "At least 8 characters.", Autocomplete: "new-password", Required: true, Error: form.ErrorOn("password")}).Render(ctx, templ_7745c5c3_Buffer)
+		field := ui.InputProps{Name: "password", Label: label, Type: "password", Autocomplete: "new-password", Required: true, Error: form.ErrorOn("password")}
+		if field.Error == "" {
+			field.Hint = "At least 8 characters."
+		}
+		templ_7745c5c3_Err = ui.Input(field).Render(ctx, templ_7745c5c3_Buffer)
 		if templ_7745c5c3_Err != nil {
 			return templ_7745c5c3_Err
 		}
