@@ -26,3 +26,17 @@ type MemberImpact struct {
 
 func (m MemberImpact) Gains() bool { return len(m.Gained)+len(m.GainedProjects) > 0 }
 func (m MemberImpact) Loses() bool { return len(m.Lost)+len(m.LostProjects) > 0 }
+
+// Net is Gained and Lost as a person would put them. A grant that widens is only gained, and one that narrows to the
+// member's own is only in narrowed.
+func (m MemberImpact) Net() (gained, lost, narrowed []string) {
+	was, is := GrantsFromStrings(m.Lost), GrantsFromStrings(m.Gained)
+	for _, grant := range was.Beyond(is).Sorted() {
+		if is[grant.Key] == ReachOwn {
+			narrowed = append(narrowed, grant.String())
+		} else {
+			lost = append(lost, grant.String())
+		}
+	}
+	return is.Beyond(was).Strings(), lost, narrowed
+}

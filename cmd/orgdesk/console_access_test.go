@@ -37,7 +37,7 @@ func TestRoleEditor(t *testing.T) {
 	assert.Equal(t, []string{"billing:read", "issues:update", "notes:update:own"}, writer.Grants.Strings())
 
 	page.Visit("/o/acme/roles/editor")
-	page.Click("All of Billing")
+	page.Click("All of billing")
 	page.Click(`[name="issues:update"][value=none]`)
 	page.WaitText("2 permissions changed")
 	page.Click("Review and save")
@@ -50,7 +50,7 @@ func TestRoleEditor(t *testing.T) {
 	page.Click("Save role")
 	page.WaitText("Someone else changed this role")
 	page.Reload()
-	page.Click("All of Billing")
+	page.Click("All of billing")
 	page.Click("Review and save")
 	page.Click("Save role")
 	page.WaitText("Saved the role.")

@@ -14,6 +14,7 @@ import (
 
 	"github.com/orgdesk/orgdesk/cmd/orgdesk/internal/browser"
 	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/identity"
 	"github.com/orgdesk/orgdesk/services/servicetest"
 )
 
@@ -174,8 +175,8 @@ func TestAFormThatOutlivesItsSessionLeadsToSignIn(t *testing.T) {
 	i, o := acme(t)
 	page := i.browse(o.Admin, "/o/acme/members?status=active")
 	page.ExpectStatus(http.StatusUnauthorized)
-	_, err := i.Identity.RevokeOtherSessions(t.Context(), o.Admin)
-	require.NoError(t, err)
+	i.Advance(identity.SessionLifetime + time.Hour)
+	require.NoError(t, i.RunChores(t.Context()))
 	page.Click("Invite people")
 	page.WaitText("Sign in")
 	assert.Equal(t, "/login?next="+url.QueryEscape("/o/acme/members?status=active"), page.URL())

@@ -28,6 +28,9 @@ type Demo struct {
 // DemoPerson is a fictional member of the demo's organization.
 type DemoPerson = home.DemoPerson
 
+// DemoPassword is the one that the demo's pages tell visitors.
+const DemoPassword = home.DemoPassword
+
 func demoRoutes() []route {
 	return []route{
 		{form, home.DemoPath, door.Public, demoSignIn},

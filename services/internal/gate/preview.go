@@ -99,7 +99,10 @@ func (g *Gate) count(tx *Tx, member *models.Member, change models.MemberImpact) 
 	if len(g.preview.Members) < models.MaxImpactMembers && tx.Can(models.MembersRead) {
 		g.preview.Members = append(g.preview.Members, change)
 	}
-	if change.Loses() && tx.Is(member.ID) {
+	if !tx.Is(member.ID) {
+		return
+	}
+	if _, lost, narrowed := change.Net(); len(lost)+len(narrowed)+len(change.LostProjects) > 0 {
 		g.preview.Self = &change
 	}
 }

@@ -5,13 +5,16 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"path"
 	"strconv"
 	"time"
 
+	"github.com/orgdesk/orgdesk/handlers/web"
 	"github.com/orgdesk/orgdesk/models"
 	"github.com/orgdesk/orgdesk/services"
 	"github.com/orgdesk/orgdesk/services/database"
 	"github.com/orgdesk/orgdesk/services/identity"
+	"github.com/orgdesk/orgdesk/services/mail"
 	"github.com/orgdesk/orgdesk/services/org"
 )
 
@@ -19,8 +22,9 @@ const weeks = 8
 
 // Seed makes the organization and its history, through the services themselves, unless the database already has it.
 func Seed(ctx context.Context, db *database.DB, cfg services.Config) error {
-	h := &history{ctx: ctx, now: time.Now().Add(-weeks * 7 * 24 * time.Hour), random: rand.New(rand.NewPCG(1, 2))}
-	cfg.Clock = func() time.Time { return h.now }
+	h := &history{ctx: ctx, mailDir: services.MailDir(cfg.DataDir), now: time.Now().Add(-weeks * 7 * 24 * time.Hour), random: rand.New(rand.NewPCG(1, 2))}
+	log := cfg.Log
+	cfg.Clock, cfg.Log = func() time.Time { return h.now }, nil
 	var err error
 	if h.Services, err = services.New(ctx, db, cfg); err != nil {
 		return err
@@ -30,7 +34,7 @@ func Seed(ctx context.Context, db *database.DB, cfg services.Config) error {
 	} else if err != nil {
 		return err
 	}
-	cfg.Log.InfoContext(ctx, "writing the demo's history")
+	log.InfoContext(ctx, "writing the demo's history")
 	for n := range People {
 		h.people = append(h.people, h.claim(n))
 	}
@@ -41,26 +45,24 @@ func Seed(ctx context.Context, db *database.DB, cfg services.Config) error {
 // history plays the past. It keeps the first error, after which nothing matters.
 type history struct {
 	*services.Services
-	ctx    context.Context
-	now    time.Time
-	random *rand.Rand
-	people []models.Actor
-	hired  int
-	err    error
+	ctx     context.Context
+	now     time.Time
+	random  *rand.Rand
+	people  []models.Actor
+	hired   int
+	mailDir string
+	err     error
 }
 
 func (h *history) must(err error) { h.err = cmp.Or(h.err, err) }
 
 func (h *history) claim(n int) models.Actor {
-	user, err := h.Identity.CreateUser(h.ctx, models.Operator(), identity.NewUser{Email: emailOf(n), Name: nameOf(n), Password: Password})
+	user, err := h.Identity.CreateUser(h.ctx, models.Operator(), identity.NewUser{Email: emailOf(n), Name: nameOf(n), Password: web.DemoPassword})
 	if h.must(err); err != nil {
 		return models.Actor{}
 	}
 	return user.Actor(origin(n))
 }
-
-// Password is that of the four People. Step-up asks for it once their sign-in is ten minutes old.
-const Password = "demo-password"
 
 // origin uses the addresses that are reserved for documentation.
 func origin(n int) models.Origin {
@@ -87,6 +89,7 @@ func (h *history) live() {
 		h.milestone(day)
 	}
 	h.now = end.Add(-3 * time.Hour)
+	h.answerInvitations()
 	h.today()
 }
 
@@ -156,6 +159,41 @@ func (h *history) milestone(day int) {
 			err = errors.New("a member was able to make themselves an admin")
 		}
 	}
+	h.must(err)
+}
+
+// answerInvitations has two people accept and one decline. Their links exist only in their mail, so the queue must run.
+func (h *history) answerInvitations() {
+	invited := map[string]int{}
+	for n := headcount + 20; n < headcount+23; n++ {
+		_, _, err := h.Org.Invite(h.ctx, h.people[1], Slug, emailOf(n), org.Welcome{Teams: []string{"Design"}})
+		h.must(err)
+		invited[emailOf(n)] = n
+	}
+	h.must(h.StartJobs(h.ctx))
+	defer func() { h.must(h.StopJobs(h.ctx)) }()
+	for deadline := time.Now().Add(time.Minute); h.err == nil && len(invited) > 0; time.Sleep(50 * time.Millisecond) {
+		mails, err := mail.ReadFolder(h.mailDir, 50)
+		h.must(err)
+		for _, saved := range mails {
+			if n, waiting := invited[saved.To]; waiting {
+				delete(invited, saved.To)
+				h.answer(n, path.Base(saved.URL))
+			}
+		}
+		if time.Now().After(deadline) {
+			h.must(errors.New("the invitations' mail was not written"))
+		}
+	}
+}
+
+func (h *history) answer(n int, link string) {
+	visitor := models.Actor{Origin: origin(n)}
+	if n%3 == 0 {
+		h.must(h.Org.Decline(h.ctx, visitor, link))
+		return
+	}
+	_, _, err := h.Org.Accept(h.ctx, visitor, link, org.Newcomer{Name: nameOf(n), Password: web.DemoPassword})
 	h.must(err)
 }
 
