@@ -14,7 +14,6 @@ import (
 
 	"github.com/orgdesk/orgdesk/cmd/orgdesk/internal/browser"
 	"github.com/orgdesk/orgdesk/models"
-	"github.com/orgdesk/orgdesk/services/identity"
 	"github.com/orgdesk/orgdesk/services/servicetest"
 )
 
@@ -175,8 +174,7 @@ func TestAFormThatOutlivesItsSessionLeadsToSignIn(t *testing.T) {
 	i, o := acme(t)
 	page := i.browse(o.Admin, "/o/acme/members?status=active")
 	page.ExpectStatus(http.StatusUnauthorized)
-	i.Advance(identity.SessionLifetime + time.Hour)
-	require.NoError(t, i.RunChores(t.Context()))
+	page.Eval(`fetch("/logout", {method: "POST"})`, nil) // as another tab would
 	page.Click("Invite people")
 	page.WaitText("Sign in")
 	assert.Equal(t, "/login?next="+url.QueryEscape("/o/acme/members?status=active"), page.URL())

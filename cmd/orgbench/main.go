@@ -1,0 +1,88 @@
+// Command orgbench measures orgdesk against its peers, in turn, on loopback and on one PostgreSQL, and prints ratios.
+// Every answer is compared with a calculation that shares no code with any of them. Run it from this directory.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/orgdesk/orgdesk/services/database"
+)
+
+type options struct {
+	parts    string
+	spicedb  string
+	duration time.Duration
+	runs     int
+}
+
+// bench is one run: a scratch directory, a PostgreSQL in it, and a fresh build of orgdesk.
+type bench struct {
+	options
+	ctx     context.Context
+	dir     string
+	db      *database.DB
+	orgdesk string
+	results []result
+}
+
+func main() {
+	var o options
+	flag.StringVar(&o.parts, "parts", "checks,engine,scale,orgs", "what to measure")
+	flag.StringVar(&o.spicedb, "spicedb", "spicedb", "SpiceDB's program; empty to leave it out")
+	flag.DurationVar(&o.duration, "duration", 5*time.Second, "length of one run of checks")
+	flag.IntVar(&o.runs, "runs", 3, "runs, of which the median counts")
+	bareGin := flag.String("bare-gin", "", "serve bare Gin on this address, as a child of the benchmark")
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	var err error
+	if *bareGin != "" {
+		err = serveBareGin(ctx, *bareGin)
+	} else {
+		err = run(ctx, o)
+	}
+	stop()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "orgbench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, o options) (err error) {
+	b := &bench{options: o, ctx: ctx}
+	if b.dir, err = os.MkdirTemp("", "orgbench-"); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(b.dir)) }()
+	progress("building orgdesk")
+	b.orgdesk = filepath.Join(b.dir, "orgdesk")
+	if _, err := b.output("go", "build", "-C", "../..", "-o", b.orgdesk, "./cmd/orgdesk"); err != nil {
+		return err
+	}
+	if b.db, err = database.Open(ctx, database.Config{DataDir: filepath.Join(b.dir, "data")}); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, b.db.Close()) }()
+	defer b.print()
+	parts := map[string]func() error{"checks": b.checks, "engine": b.engine, "scale": b.scale, "orgs": b.manyOrganizations}
+	for name := range strings.SplitSeq(o.parts, ",") {
+		part, known := parts[name]
+		if !known {
+			return fmt.Errorf("there is no part %q", name)
+		}
+		if err := part(); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func progress(format string, args ...any) { fmt.Fprintf(os.Stderr, format+"\n", args...) }

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	orgPath       = "/api/v1/organizations/bench"
+	ownerPassword = "only for the benchmark"
+)
+
+// installation is orgdesk on a database of its own.
+type installation struct {
+	*server
+	flags []string
+	// token is a service token.
+	token string
+	// imported is how long org import took.
+	imported time.Duration
+}
+
+// install imports the workload, if there is one, and serves it.
+func (b *bench) install(name string, w *workload, extraRoles ...string) (*installation, error) {
+	databaseURL, err := b.newDatabase(name)
+	if err != nil {
+		return nil, err
+	}
+	catalog := filepath.Join(b.dir, "catalog.yaml")
+	if err := os.WriteFile(catalog, []byte(catalogFile()), 0o600); err != nil {
+		return nil, err
+	}
+	i := &installation{flags: []string{"--database-url", databaseURL, "--data-dir", filepath.Join(b.dir, name), "--catalog", catalog}}
+	if i.token, err = b.output(b.orgdesk, i.args("token", "create", "--service", "bench", "--scope", "*")...); err != nil {
+		return nil, err
+	}
+	owner := exec.CommandContext(b.ctx, b.orgdesk, i.args("user", "create", "--email", ownerEmail, "--password-stdin")...)
+	owner.Stdin = strings.NewReader(ownerPassword)
+	if err := owner.Run(); err != nil {
+		return nil, fmt.Errorf("user create: %w", err)
+	}
+	if w != nil {
+		if err := errors.Join(b.importInto(i, w, extraRoles), b.settle(databaseURL)); err != nil {
+			return nil, err
+		}
+	}
+	addr := freeAddr()
+	i.server, err = b.start(addr, "/readyz", b.orgdesk, i.args("serve", "--addr", addr, "--write-rate", "0")...)
+	return i, err
+}
+
+func (i *installation) args(command ...string) []string { return slices.Concat(command, i.flags) }
+
+func (b *bench) importInto(i *installation, w *workload, extraRoles []string) error {
+	progress("importing %d members", len(w.members))
+	document, err := w.document(extraRoles...)
+	file := filepath.Join(b.dir, "organization.json")
+	if err := errors.Join(err, os.WriteFile(file, document, 0o600)); err != nil {
+		return err
+	}
+	started := time.Now()
+	_, err = b.output(b.orgdesk, i.args("org", "import", file)...)
+	i.imported = time.Since(started)
+	return err
+}
+
+func (i *installation) api(method, path, body string) (string, error) {
+	return i.send(http.DefaultClient, method, path, i.token, body)
+}
+
+func (i *installation) checker() target {
+	return target{addr: i.addr, path: orgPath + "/check", token: i.token, yes: `"allowed":true`, body: checkBody}
+}
+
+func checkBody(who, permission int) string {
+	return `{"user":"` + userID(who) + `","permission":"` + permissionKey(permission) + `"}`
+}

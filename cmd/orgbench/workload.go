@@ -1,0 +1,106 @@
+package main
+
+import (
+	"encoding/json"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/org"
+)
+
+const (
+	permissionCount = 200
+	roleCount       = 50
+	grantsInRole    = 20
+	teamCount       = 200
+)
+
+// workload is one organization: 50 roles, each with 20 of 200 permissions; 200 teams of 2 roles; and members who each
+// have 1 role and 2 teams. Everything is an index.
+type workload struct {
+	grants    [][]int // by role
+	teamRoles [][]int
+	members   []member
+}
+
+type member struct {
+	name  string
+	role  int
+	teams []int
+}
+
+func newWorkload(members int) *workload {
+	random := rand.New(rand.NewPCG(7, 11))
+	w := &workload{}
+	for range roleCount {
+		w.grants = append(w.grants, random.Perm(permissionCount)[:grantsInRole])
+	}
+	for range teamCount {
+		w.teamRoles = append(w.teamRoles, random.Perm(roleCount)[:2:2])
+	}
+	for range members {
+		w.members = append(w.members, member{madeUpWord(random, 2) + " " + madeUpWord(random, 3), random.IntN(roleCount), slices.Clone(random.Perm(teamCount)[:2])})
+	}
+	return w
+}
+
+func madeUpWord(random *rand.Rand, syllables int) string {
+	const consonants, vowels = "bdfghjklmnprstvz", "aeiou"
+	var word []byte
+	for range syllables {
+		word = append(word, consonants[random.IntN(len(consonants))], vowels[random.IntN(len(vowels))])
+	}
+	return strings.ToUpper(string(word[:1])) + string(word[1:])
+}
+
+// allows is the independent calculation.
+func (w *workload) allows(who, permission int) bool {
+	m := w.members[who]
+	held := slices.Concat([]int{m.role}, w.teamRoles[m.teams[0]], w.teamRoles[m.teams[1]])
+	return slices.ContainsFunc(held, func(role int) bool { return slices.Contains(w.grants[role], permission) })
+}
+
+func userID(n int) string   { return "u" + strconv.Itoa(n) }
+func roleSlug(n int) string { return "role" + strconv.Itoa(n) }
+func teamName(n int) string { return "team" + strconv.Itoa(n) }
+
+var actions = []string{"create", "read", "update", "delete"}
+
+func resourceName(n int) string  { return "thing" + strconv.Itoa(n/len(actions)) }
+func permissionKey(n int) string { return resourceName(n) + ":" + actions[n%len(actions)] }
+
+func catalogFile() string {
+	file := "resources:\n"
+	for n := 0; n < permissionCount; n += len(actions) {
+		file += "  - name: " + resourceName(n) + "\n"
+	}
+	return file
+}
+
+const ownerEmail = "owner@example.com"
+
+// document adds an owner, and gives every member the extra roles too.
+func (w *workload) document(extraRoles ...string) ([]byte, error) {
+	document := org.Document{
+		Organization: org.DocumentOrganization{Name: "Bench", Slug: "bench"},
+		Members:      []org.DocumentMember{{Email: ownerEmail, PrimaryOwner: true}},
+	}
+	for n, grants := range w.grants {
+		document.Roles = append(document.Roles, org.DocumentRole{Slug: roleSlug(n), Permissions: new(models.Map(grants, permissionKey))})
+	}
+	for n, roles := range w.teamRoles {
+		document.Teams = append(document.Teams, org.DocumentTeam{Name: teamName(n), Roles: models.Map(roles, roleSlug)})
+	}
+	for n, m := range w.members {
+		email := strings.ToLower(strings.Replace(m.name, " ", ".", 1)) + strconv.Itoa(n) + "@example.com"
+		roles := models.Map(append([]string{roleSlug(m.role)}, extraRoles...), func(slug string) org.DocumentTerm { return org.DocumentTerm{Role: slug} })
+		document.Members = append(document.Members, org.DocumentMember{Email: email, Name: m.name, ExternalID: userID(n), Roles: roles})
+		for _, team := range m.teams {
+			document.Teams[team].Members = append(document.Teams[team].Members, org.DocumentTerm{Email: email})
+		}
+	}
+	return json.Marshal(document)
+}
