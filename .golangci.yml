@@ -28,6 +28,8 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+        # It asserts the refusal itself, and returns it only for a closer look.
+        - (*github.com/orgdesk/orgdesk/services/servicetest.World).Refused
     nolintlint:
       require-explanation: true
       require-specific: true
