@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/gin-gonic/gin"
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/orgdesk/orgdesk/handlers/api"
 	"github.com/orgdesk/orgdesk/handlers/internal/door"
@@ -30,6 +31,8 @@ type Config struct {
 	// Demo, if set, adds the demo's pages.
 	Demo *web.Demo
 	Log  *slog.Logger
+	// Metrics, if set, gets counts and timings of requests.
+	Metrics prometheus.Registerer
 }
 
 // Routes lists both doors' routes, but for those of the demo.
@@ -57,6 +60,9 @@ func New(s *services.Services, cfg Config) (http.Handler, error) {
 			console.Fail(c, err)
 		}
 	}
+	if cfg.Metrics != nil {
+		engine.Use(measure(cfg.Metrics))
+	}
 	engine.Use(observe(cmp.Or(cfg.Log, slog.New(slog.DiscardHandler)), fail))
 	engine.NoRoute(func(c *gin.Context) { fail(c, models.NotFound("address")) })
 	engine.NoMethod(func(c *gin.Context) {
@@ -65,7 +71,10 @@ func New(s *services.Services, cfg Config) (http.Handler, error) {
 	engine.GET("/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
 	engine.GET("/readyz", ready(s))
 	engine.Match([]string{http.MethodGet, http.MethodHead}, static.Prefix+"*file", gin.WrapH(static.Handler()))
-	return engine, errors.Join(console.Mount(engine), api.Mount(engine, s, cfg.BaseURL))
+	if err := errors.Join(console.Mount(engine), api.Mount(engine, s, cfg.BaseURL)); err != nil {
+		return nil, err
+	}
+	return compress(engine)
 }
 
 func ready(s *services.Services) gin.HandlerFunc {

@@ -48,8 +48,15 @@ func Pending(ctx context.Context, db *sql.DB) ([]string, error) {
 }
 
 func apply(ctx context.Context, db *sql.DB, source fs.FS) (applied []string, err error) {
+	return applyAll(ctx, db, func(ctx context.Context, tx *sql.Tx) ([]step, error) { return plan(ctx, tx, source) })
+}
+
+// A planner lists the pending migrations.
+type planner func(context.Context, *sql.Tx) ([]step, error)
+
+func applyAll(ctx context.Context, db *sql.DB, pending planner) (applied []string, err error) {
 	for {
-		name, err := applyNext(ctx, db, source)
+		name, err := applyNext(ctx, db, pending)
 		if err != nil || name == "" {
 			return applied, err
 		}
@@ -57,9 +64,8 @@ func apply(ctx context.Context, db *sql.DB, source fs.FS) (applied []string, err
 	}
 }
 
-// applyNext runs the first pending migration and returns its name, or "" when there is none. The lock belongs to
-// the transaction, because PgBouncer may give the next transaction another connection.
-func applyNext(ctx context.Context, db *sql.DB, source fs.FS) (string, error) {
+// applyNext runs the first pending migration and returns its name, or "" when there is none.
+func applyNext(ctx context.Context, db *sql.DB, pending planner) (string, error) {
 	// Read committed, whatever the server's default: the plan must see what the lock's last holder wrote.
 	tx, err := db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
 	if err != nil {
@@ -67,10 +73,10 @@ func applyNext(ctx context.Context, db *sql.DB, source fs.FS) (string, error) {
 	}
 	defer func() { _ = tx.Rollback() }()
 
-	if _, err := tx.ExecContext(ctx, "SELECT pg_advisory_xact_lock($1)", int64(lockKey)); err != nil {
-		return "", fmt.Errorf("wait for the migration lock: %w", err)
+	if err := Lock(ctx, tx); err != nil {
+		return "", err
 	}
-	steps, err := plan(ctx, tx, source)
+	steps, err := pending(ctx, tx)
 	if err != nil || len(steps) == 0 {
 		return "", err
 	}

@@ -12,7 +12,7 @@ import (
 
 // riverSteps returns the job queue's pending migrations, in order.
 func riverSteps(ctx context.Context, tx *sql.Tx) ([]step, error) {
-	migrator, err := rivermigrate.New(riverdatabasesql.New(nil), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
+	migrator, err := riverMigrator()
 	if err != nil {
 		return nil, err
 	}
@@ -37,6 +37,10 @@ func riverSteps(ctx context.Context, tx *sql.Tx) ([]step, error) {
 		}})
 	}
 	return steps, nil
+}
+
+func riverMigrator() (*rivermigrate.Migrator[*sql.Tx], error) {
+	return rivermigrate.New(riverdatabasesql.New(nil), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
 }
 
 func riverVersion(ctx context.Context, tx *sql.Tx) (version int, err error) {

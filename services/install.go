@@ -36,7 +36,7 @@ func install(ctx context.Context, st *store.Store, cfg Config) (*secret.Keys, er
 	if err != nil {
 		return nil, err
 	}
-	check := keys.Derive("secret check")
+	check := keys.Check()
 	if stored == nil {
 		err = st.InTx(ctx, func(st *store.Store) error {
 			first, err := st.Install(ctx, check)

@@ -30,6 +30,8 @@ type Config struct {
 	BaseURL   string
 	SMTPURL   string
 	MailFrom  string
+	// RedisURL adds a cache that replicas share. It is used until the context given to New ends.
+	RedisURL string
 	// WriteRate is how many writes an actor may make in a minute. Zero means no limit.
 	WriteRate int
 	Org       org.Config
@@ -49,7 +51,8 @@ type Services struct {
 	// CookieKey signs the console's cookies.
 	CookieKey []byte
 
-	gate *gate.Gate
+	gate   *gate.Gate
+	shared *access.Shared
 }
 
 // MailDir is where mail goes when no SMTP server is set.
@@ -76,11 +79,15 @@ func New(ctx context.Context, db *database.DB, cfg Config) (*Services, error) {
 	if err != nil {
 		return nil, err
 	}
+	shared, err := access.NewShared(ctx, cfg.RedisURL, keys, cfg.Log)
+	if err != nil {
+		return nil, err
+	}
 	g := &gate.Gate{
-		Store: st, Catalog: cfg.Catalog, Chain: chain.New(keys), Cache: access.NewCache(), Present: access.NewPresent(st),
+		Store: st, Catalog: cfg.Catalog, Chain: chain.New(keys), Cache: access.NewCache(shared), Present: access.NewPresent(st),
 		Log: cfg.Log, Clock: cfg.Clock, WriteRate: cfg.WriteRate,
 	}
-	s := &Services{Org: org.New(g, outbox, cfg.Org), Audit: audit.New(g), Mail: outbox, Catalog: cfg.Catalog, CookieKey: keys.Derive("cookie"), gate: g}
+	s := &Services{Org: org.New(g, outbox, cfg.Org), Audit: audit.New(g), Mail: outbox, Catalog: cfg.Catalog, CookieKey: keys.Derive("cookie"), gate: g, shared: shared}
 	if s.Identity, err = identity.New(g, outbox, keys, cfg.Identity); err != nil {
 		return nil, err
 	}

@@ -26,6 +26,8 @@ type commands struct {
 	Audit   auditCommands  `cmd:"" help:"Verify audit logs and their exports."`
 	Doctor  doctorCommand  `cmd:"" help:"Check the configuration and every organization's invariants."`
 	Migrate migrateCommand `cmd:"" help:"Bring the database's schema up to date."`
+	Backup  backupCommand  `cmd:"" help:"Save the whole database to a file, also while the server runs."`
+	Restore restoreCommand `cmd:"" help:"Load a backup, all or nothing, and migrate it."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }
 

@@ -24,6 +24,8 @@ type serveCommand struct {
 	Demo           bool     `help:"Serve a fictional organization, on loopback only, with data of its own."`
 	TrustedProxies []string `placeholder:"CIDRS" help:"Believe X-Forwarded-For from these networks."`
 	WriteRate      uint     `default:"600" help:"Writes a minute for each actor; 0 for no limit."`
+	RedisURL       string   `placeholder:"URL" help:"A Redis in which replicas share their cache: redis:// or rediss://."`
+	MetricsAddr    string   `placeholder:"ADDR" help:"Serve Prometheus metrics at /metrics on this address (default: none)."`
 
 	SMTPURL           string `name:"smtp-url" placeholder:"URL" help:"smtp://, smtps:// or smtp+insecure:// (default: write mail to the data directory)."`
 	MailFrom          string `placeholder:"ADDRESS" help:"The sender of mail (default: orgdesk@ the base URL's host)."`
@@ -74,6 +76,11 @@ func (c *serveCommand) Run(p *program) error {
 				return err
 			}
 		}
+		stopMetrics, err := c.serveMetrics(p, db, s, &httpConfig)
+		if err != nil {
+			return err
+		}
+		defer stopMetrics()
 		return serve(p, s, listener, httpConfig)
 	})
 }
@@ -86,7 +93,7 @@ func (c *serveCommand) servicesConfig(p *program) (services.Config, error) {
 	}
 	catalog, err := p.loadCatalog()
 	return services.Config{
-		Catalog: catalog, SMTPURL: c.SMTPURL, MailFrom: c.MailFrom, WriteRate: int(c.WriteRate), Log: log, Identity: c.SignIn.config(),
+		Catalog: catalog, SMTPURL: c.SMTPURL, MailFrom: c.MailFrom, RedisURL: c.RedisURL, WriteRate: int(c.WriteRate), Log: log, Identity: c.SignIn.config(),
 		Org: org.Config{NoSelfService: c.NoOrgCreation, RequireIdentityVerification: c.RequireIdentityVerification, InvitationsPerDay: int(c.InvitationsPerDay)},
 	}, err
 }

@@ -30,7 +30,7 @@ func (c *serveCommand) confineDemo(p *program, listening net.Addr, cfg *services
 }
 
 func prepareDemo(p *program, db *database.DB, cfg services.Config) (*web.Demo, error) {
-	cfg.DataDir, cfg.WriteRate = p.DataDir, 0
+	cfg.DataDir, cfg.WriteRate, cfg.RedisURL = p.DataDir, 0, ""
 	if err := demo.Seed(p.ctx, db, cfg); err != nil {
 		return nil, fmt.Errorf("set up the demo (to start afresh, delete %s): %w", p.DataDir, err)
 	}

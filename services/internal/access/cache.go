@@ -1,5 +1,5 @@
-// Package access keeps what decisions need in memory, and never serves it stale: the caller brings the organization's
-// current version, and only what is known to be right at that version is used.
+// Package access keeps what decisions need in memory, and in Redis if there is one. It never serves it stale: the
+// caller brings the organization's current version, and only what is known to be right at that version is used.
 package access
 
 import (
@@ -24,6 +24,7 @@ const (
 type Cache struct {
 	orgs    *otter.Cache[models.ID, *orgState]
 	members *otter.Cache[memberKey, memberEntry]
+	shared  *Shared
 }
 
 type memberKey struct {
@@ -31,8 +32,10 @@ type memberKey struct {
 	ref   store.MemberRef
 }
 
-func NewCache() *Cache {
+// NewCache returns a cache that asks shared, which may be nil, before the database.
+func NewCache(shared *Shared) *Cache {
 	return &Cache{
+		shared: shared,
 		orgs: otter.Must(&otter.Options[models.ID, *orgState]{
 			MaximumWeight:    maxStructureBytes,
 			Weigher:          func(_ models.ID, state *orgState) uint32 { return state.weight() },
@@ -49,9 +52,17 @@ func NewCache() *Cache {
 // same instant, which is no earlier than that of the stamp. Neither may be changed.
 func (c *Cache) Resolve(ctx context.Context, st *store.Store, stamp models.Stamp, ref store.MemberRef) (*models.Structure, *models.Member, error) {
 	state, _ := c.orgs.GetIfPresent(stamp.OrgID)
+	if state == nil {
+		state = c.adopt(ctx, stamp)
+	}
 	key := memberKey{stamp.OrgID, ref}
 	if state != nil && state.stamp == stamp {
 		if member, known := c.known(state, key); known {
+			return state.structure, member, nil
+		}
+		if member, left := c.shared.member(ctx, stamp, ref); member != nil {
+			c.members.Set(key, state.entryFor(ref, member))
+			c.members.SetExpiresAfter(key, left)
 			return state.structure, member, nil
 		}
 		member, version, err := st.Tenant(stamp.OrgID).MemberAt(ctx, ref)
@@ -59,11 +70,30 @@ func (c *Cache) Resolve(ctx context.Context, st *store.Store, stamp models.Stamp
 			return nil, nil, err
 		}
 		if version == stamp.Version {
-			c.members.Set(key, state.entryFor(ref, member))
+			c.keep(state, key, member)
 			return state.structure, member, nil
 		}
 	}
 	return c.catchUp(ctx, st, state, key)
+}
+
+// adopt starts on an organization with the structure that another replica has read, if there is one.
+func (c *Cache) adopt(ctx context.Context, stamp models.Stamp) *orgState {
+	structure, left := c.shared.structure(ctx, stamp)
+	if structure == nil {
+		return nil
+	}
+	state, added := c.orgs.SetIfAbsent(stamp.OrgID, &orgState{stamp: stamp, structure: structure, lineage: models.NewID()})
+	if added {
+		c.orgs.SetExpiresAfter(stamp.OrgID, left)
+	}
+	return state
+}
+
+// keep remembers a member who was just read from the database, at the state's version.
+func (c *Cache) keep(state *orgState, key memberKey, member *models.Member) {
+	c.members.Set(key, state.entryFor(key.ref, member))
+	c.shared.putMember(state.stamp, key.ref, member)
 }
 
 func (c *Cache) known(state *orgState, key memberKey) (*models.Member, bool) {
@@ -83,14 +113,16 @@ func (c *Cache) catchUp(ctx context.Context, st *store.Store, old *orgState, key
 			return err
 		}
 		c.orgs.Set(key.orgID, state)
-		structure = state.structure
+		if structure = state.structure; old == nil || structure != old.structure {
+			c.shared.putStructure(state.stamp, structure)
+		}
 
 		var known bool
 		if member, known = c.known(state, key); known {
 			return nil
 		}
 		if member, err = tenant.Member(ctx, key.ref); err == nil {
-			c.members.Set(key, state.entryFor(key.ref, member))
+			c.keep(state, key, member)
 		}
 		return err
 	})

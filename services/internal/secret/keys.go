@@ -30,6 +30,9 @@ func (k *Keys) Derive(purpose string) []byte {
 	return must(hkdf.Expand(sha256.New, k.root, purpose, 32))
 }
 
+// Check tells this secret from any other, and may be stored.
+func (k *Keys) Check() []byte { return k.Derive("secret check") }
+
 // Box encrypts what has to be kept in the database and read back.
 type Box struct {
 	aead cipher.AEAD
