@@ -69,17 +69,23 @@ func Lock(ctx context.Context, tx *sql.Tx) error {
 
 var creation = regexp.MustCompile(`(?im)^(?:CREATE (?:OR REPLACE |UNLOGGED )?(VIEW|TABLE|FUNCTION|SEQUENCE|TYPE)|ALTER (TABLE) \w+ RENAME TO) (\w+)`)
 
-// Drop removes all that the SQL files have made, and nothing else. It fails if something else depends on any of it.
-func Drop(ctx context.Context, tx *sql.Tx) error {
+// Drop removes what the SQL files in the database's history have made, and nothing else. It fails if something else
+// depends on any of it.
+func Drop(ctx context.Context, tx *sql.Tx, history History) error {
 	scripts, err := readScripts(files)
 	if err != nil {
 		return err
 	}
+	// Named in full, so that the search path cannot lead to someone else's table.
+	var schema string
+	if err := tx.QueryRowContext(ctx, "SELECT quote_ident(current_schema())").Scan(&schema); err != nil {
+		return err
+	}
 	made := map[string][]string{}
-	for _, script := range scripts {
-		for _, match := range creation.FindAllStringSubmatch(script, -1) {
+	for name := range history.Files {
+		for _, match := range creation.FindAllStringSubmatch(scripts[name], -1) {
 			kind := strings.ToUpper(match[1] + match[2])
-			made[kind] = append(made[kind], match[3])
+			made[kind] = append(made[kind], schema+"."+match[3])
 		}
 	}
 	for _, kind := range []string{"VIEW", "TABLE", "FUNCTION", "SEQUENCE", "TYPE"} {

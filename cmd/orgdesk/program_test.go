@@ -25,7 +25,13 @@ import (
 	"github.com/orgdesk/orgdesk/services/servicetest"
 )
 
+// asProgram makes the test binary run as orgdesk, which spares a build.
+const asProgram = "ORGDESK_TEST_AS_PROGRAM"
+
 func TestMain(m *testing.M) {
+	if os.Getenv(asProgram) != "" {
+		main()
+	}
 	code := m.Run()
 	browser.Shutdown()
 	if err := dbtest.Stop(); err != nil {

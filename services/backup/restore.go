@@ -67,10 +67,8 @@ func (a *Archive) restore(ctx context.Context, s session, options Options) (rest
 	if err != nil {
 		return restored, err
 	}
-	if found.migrated {
-		if err := migrations.Drop(ctx, s.Tx); err != nil {
-			return restored, fmt.Errorf("remove the present tables: %w", err)
-		}
+	if err := migrations.Drop(ctx, s.Tx, found.history); err != nil {
+		return restored, fmt.Errorf("remove the present tables: %w", err)
 	}
 	own, err := s.rebuild(ctx, a.Migrations)
 	if err != nil {
@@ -87,7 +85,7 @@ func (a *Archive) restore(ctx context.Context, s session, options Options) (rest
 
 // occupant is what a database held before a restore.
 type occupant struct {
-	migrated      bool
+	history       migrations.History
 	newestVersion int64
 }
 
@@ -100,7 +98,7 @@ func (s session) examine(ctx context.Context, options Options, lockMode string) 
 		return found, fmt.Errorf("the database %w; restore into an empty database, or a new data directory", err)
 	}
 	// The first file makes only the record of migrations.
-	if found.migrated = len(history.Files) > 0; len(history.Files) < 2 {
+	if found.history = history; len(history.Files) < 2 {
 		return found, nil
 	}
 	if err := s.exec(ctx, "LOCK TABLE organizations, users, tokens, installation IN "+lockMode+" MODE"); err != nil {
