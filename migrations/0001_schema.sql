@@ -37,6 +37,8 @@ CREATE TABLE users (
     CHECK (password_hash IS NULL OR email_verified)
 );
 
+CREATE INDEX users_disabled ON users (id) WHERE disabled;
+
 CREATE TABLE organizations (
     id                   uuid PRIMARY KEY,
     name                 text NOT NULL,

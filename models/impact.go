@@ -24,6 +24,12 @@ type MemberImpact struct {
 	LostProjects   []string
 }
 
+// Of says whose the impact is.
+func (m MemberImpact) Of(member *Member) MemberImpact {
+	m.MemberID, m.Email, m.Name = member.ID, member.Email, member.Name
+	return m
+}
+
 func (m MemberImpact) Gains() bool { return len(m.Gained)+len(m.GainedProjects) > 0 }
 func (m MemberImpact) Loses() bool { return len(m.Lost)+len(m.LostProjects) > 0 }
 

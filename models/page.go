@@ -1,12 +1,17 @@
 package models
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // PageRequest asks for one page of a list. Its zero value is the first page at the default size.
 type PageRequest struct {
 	Page  int
 	Size  int
 	Query string
+	// CountUpTo is where counting stops when it is dear: at most, and by default, MaxExactTotal.
+	CountUpTo int
 }
 
 // Normalized brings the request within the limits.
@@ -15,16 +20,17 @@ func (r PageRequest) Normalized() PageRequest {
 		r.Size = DefaultPageSize
 	}
 	return PageRequest{
-		Page:  min(max(r.Page, 1), math.MaxInt32),
-		Size:  min(r.Size, MaxPageSize),
-		Query: Clip(r.Query, MaxEmailLength),
+		Page:      min(max(r.Page, 1), math.MaxInt32),
+		Size:      min(r.Size, MaxPageSize),
+		Query:     Clip(r.Query, MaxEmailLength),
+		CountUpTo: min(cmp.Or(r.CountUpTo, MaxExactTotal), MaxExactTotal),
 	}
 }
 
 // Offset is the number of items before the page.
 func (r PageRequest) Offset() int { return (r.Page - 1) * r.Size }
 
-// Page is one page of a list. Total stops at MaxExactTotal when TotalIsExact is false.
+// Page is one page of a list. Total stops at the request's CountUpTo when TotalIsExact is false.
 type Page[T any] struct {
 	Items        []T
 	Total        int

@@ -15,6 +15,8 @@ type Comparison struct {
 	whole map[*models.Role][]*models.Permission
 	// changedRoles and changedTeams are those whose holders may be affected.
 	changedRoles, changedTeams []models.ID
+	// reshaped is set when more than roles' grants differs: a flag, a role's existence, or what a team brings.
+	reshaped bool
 }
 
 // Compare prepares for Member. Only what differs is looked at again, so the cost for each member does not grow with
@@ -32,13 +34,15 @@ func Compare(catalog *models.Catalog, before, after *models.Structure) *Comparis
 		case was.AccessAllProjects == is.AccessAllProjects:
 			continue
 		}
+		is := after.Role(was.ID)
+		c.reshaped = c.reshaped || is == nil || was.IsAdmin != is.IsAdmin || was.AccessAllProjects != is.AccessAllProjects
 		c.changedRoles = append(c.changedRoles, was.ID)
 	}
 	for _, was := range before.Teams {
 		is := after.Team(was.ID)
-		if is == nil || !slices.Equal(termIDs(was.Roles), termIDs(is.Roles)) ||
-			!slices.Equal(projectIDs(before.ProjectsOf(was)), projectIDs(after.ProjectsOf(is))) ||
-			slices.ContainsFunc(c.changedRoles, was.HasRole) {
+		bringsOther := is == nil || !slices.Equal(termIDs(was.Roles), termIDs(is.Roles)) ||
+			!slices.Equal(projectIDs(before.ProjectsOf(was)), projectIDs(after.ProjectsOf(is)))
+		if c.reshaped = c.reshaped || bringsOther; bringsOther || slices.ContainsFunc(c.changedRoles, was.HasRole) {
 			c.changedTeams = append(c.changedTeams, was.ID)
 		}
 	}
@@ -47,6 +51,19 @@ func Compare(catalog *models.Catalog, before, after *models.Structure) *Comparis
 
 // Changed returns the roles and the teams whose holders may be affected.
 func (c *Comparison) Changed() (roles, teams []models.ID) { return c.changedRoles, c.changedTeams }
+
+// DecidingRoles returns the roles that alone decide what an active member gains and loses: those whose grants changed,
+// and those that give one of the same permissions. It returns nil if anything but roles' grants differs.
+func (c *Comparison) DecidingRoles(org *models.Structure) []*models.Role {
+	if c.reshaped {
+		return nil
+	}
+	moved := slices.Concat(slices.Collect(maps.Values(c.moved))...)
+	return models.Filter(org.Roles, func(role *models.Role) bool {
+		return slices.Contains(c.changedRoles, role.ID) ||
+			slices.ContainsFunc(moved, func(permission *models.Permission) bool { return role.Reach(permission) > models.ReachNone })
+	})
+}
 
 // Member compares one member in the two states. Either subject may have no membership.
 func (c *Comparison) Member(before, after *Subject) models.MemberImpact {

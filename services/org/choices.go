@@ -156,7 +156,7 @@ func (s *Service) memberChoices(ctx context.Context, v *gate.View, query ChoiceQ
 	}
 	var members models.Page[*models.Member]
 	if query.Values == nil {
-		members, err = v.Store.MemberPage(ctx, store.MemberFilter{Now: v.Now}, models.PageRequest{Size: choicesShown, Query: query.Search})
+		members, err = v.Store.MemberPage(ctx, store.MemberFilter{Now: v.Now}, models.PageRequest{Size: choicesShown, Query: query.Search, CountUpTo: choicesShown + 1})
 	}
 	for _, person := range query.Values[:min(len(query.Values), models.MaxBatchChecks)] {
 		if member, findErr := v.FindMember(ctx, person); findErr == nil {

@@ -2,6 +2,7 @@ package gate
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 
@@ -47,6 +48,11 @@ func (g *Gate) measure(ctx context.Context, tx *Tx, change func(*Tx) error) erro
 	if !affectsAnyone(tx.Org, after.org) {
 		roles, teams := comparison.Changed()
 		filter.Among = &store.Among{Roles: roles, Teams: teams, Members: slices.Collect(maps.Keys(after.touched))}
+		if deciding := comparison.DecidingRoles(tx.Org); len(after.touched) == 0 && len(deciding) > 0 && len(deciding) <= store.MaxClassRoles {
+			return g.measureByClass(ctx, tx, filter, deciding, func(member *models.Member) models.MemberImpact {
+				return comparison.Member(tx.About(member), then.About(member))
+			})
+		}
 	}
 	err = tx.Store.EachMember(ctx, filter, func(was *models.Member) error {
 		is, touched := after.touched[was.ID]
@@ -90,19 +96,58 @@ func affectsAnyone(before, after *models.Structure) bool {
 		})
 }
 
+var errEnough = errors.New("enough")
+
+// measureByClass spares an edit of a widely held role from reading every holder. Members who hold the same deciding
+// roles fare alike, so the engine is asked once for each such class, and only those who are to be named are read.
+func (g *Gate) measureByClass(ctx context.Context, tx *Tx, holders store.MemberFilter, deciding []*models.Role, compare func(*models.Member) models.MemberImpact) error {
+	classes, err := tx.Store.HolderClasses(ctx, deciding, tx.Now)
+	if err != nil {
+		return err
+	}
+	for _, class := range classes {
+		if change := compare(&models.Member{Status: models.MemberActive, Roles: class.Roles}); change.Gains() || change.Loses() {
+			g.preview.Affected += class.Count
+		}
+	}
+	if tx.Member != nil {
+		g.noteSelf(tx, tx.Member, compare(tx.Member))
+	}
+	named := min(g.preview.Affected, models.MaxImpactMembers)
+	if named == 0 || !tx.Can(models.MembersRead) {
+		return nil
+	}
+	err = tx.Store.EachMemberUntilStopped(ctx, holders, func(member *models.Member) error {
+		if g.name(tx, member, compare(member)); len(g.preview.Members) == named {
+			return errEnough
+		}
+		return nil
+	})
+	if errors.Is(err, errEnough) {
+		return nil
+	}
+	return err
+}
+
 func (g *Gate) count(tx *Tx, member *models.Member, change models.MemberImpact) {
-	if !change.Gains() && !change.Loses() {
-		return
+	if change.Gains() || change.Loses() {
+		g.preview.Affected++
+		g.name(tx, member, change)
+		g.noteSelf(tx, member, change)
 	}
-	change.MemberID, change.Email, change.Name = member.ID, member.Email, member.Name
-	g.preview.Affected++
-	if len(g.preview.Members) < models.MaxImpactMembers && tx.Can(models.MembersRead) {
-		g.preview.Members = append(g.preview.Members, change)
+}
+
+func (g *Gate) name(tx *Tx, member *models.Member, change models.MemberImpact) {
+	if (change.Gains() || change.Loses()) && len(g.preview.Members) < models.MaxImpactMembers && tx.Can(models.MembersRead) {
+		g.preview.Members = append(g.preview.Members, change.Of(member))
 	}
+}
+
+func (g *Gate) noteSelf(tx *Tx, member *models.Member, change models.MemberImpact) {
 	if !tx.Is(member.ID) {
 		return
 	}
 	if _, lost, narrowed := change.Net(); len(lost)+len(narrowed)+len(change.LostProjects) > 0 {
-		g.preview.Self = &change
+		g.preview.Self = new(change.Of(member))
 	}
 }

@@ -34,6 +34,21 @@ type Among struct {
 	Roles, Teams, Members []models.ID
 }
 
+// soleAmong returns the holders that the filter picks, if it asks for nothing else.
+func (f MemberFilter) soleAmong() *Among {
+	among, team := f.Among, f.Team
+	f.Among, f.Team = nil, models.NoID
+	switch {
+	case !f.picksEveryone():
+		return nil
+	case among == nil && team != models.NoID:
+		return &Among{Teams: []models.ID{team}}
+	case among != nil && team == models.NoID && len(among.Members) == 0:
+		return among
+	}
+	return nil
+}
+
 func (f MemberFilter) picksEveryone() bool {
 	return f == MemberFilter{Now: f.Now, Sort: f.Sort, Descending: f.Descending}
 }
@@ -92,6 +107,9 @@ func (t *Tenant) selectMemberIDs(f MemberFilter) *bun.SelectQuery {
 func (t *Tenant) MemberPage(ctx context.Context, f MemberFilter, request models.PageRequest) (models.Page[*models.Member], error) {
 	request = request.Normalized()
 	f.Search = request.Query
+	if among := f.soleAmong(); among != nil {
+		return t.holderPage(ctx, f, among, request)
+	}
 	page := models.Page[*models.Member]{Page: request.Page, Size: request.Size, TotalIsExact: true}
 	var ids []models.ID
 	err := paged(t.selectMemberIDs(f), request).Scan(ctx, &ids)
@@ -104,7 +122,7 @@ func (t *Tenant) MemberPage(ctx context.Context, f MemberFilter, request models.
 	case f.picksEveryone():
 		page.Total, err = t.MemberCount(ctx)
 	default:
-		page.Total, page.TotalIsExact, err = t.countUpTo(ctx, t.selectMembers(f), models.MaxExactTotal)
+		page.Total, page.TotalIsExact, err = t.countUpTo(ctx, t.selectMembers(f), request.CountUpTo)
 	}
 	if err != nil {
 		return page, err
@@ -138,4 +156,31 @@ func (t *Tenant) EachMember(ctx context.Context, f MemberFilter, visit func(*mod
 		}
 	}
 	return nil
+}
+
+// EachMemberUntilStopped is EachMember for a visitor who usually ends it early, with an error. It reads a first page
+// before it lists everyone.
+func (t *Tenant) EachMemberUntilStopped(ctx context.Context, f MemberFilter, visit func(*models.Member) error) error {
+	seen := map[models.ID]bool{}
+	for page := 1; page <= 2; page++ {
+		first, err := t.MemberPage(ctx, f, models.PageRequest{Page: page, Size: models.MaxPageSize, Query: f.Search})
+		if err != nil {
+			return err
+		}
+		for _, member := range first.Items {
+			seen[member.ID] = true
+			if err := visit(member); err != nil {
+				return err
+			}
+		}
+		if len(first.Items) < first.Size {
+			return nil
+		}
+	}
+	return t.EachMember(ctx, f, func(member *models.Member) error {
+		if seen[member.ID] {
+			return nil
+		}
+		return visit(member)
+	})
 }

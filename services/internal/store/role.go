@@ -55,18 +55,6 @@ func (t *Tenant) DeleteRole(ctx context.Context, id models.ID) error {
 	return t.writeStructure(ctx, "DELETE FROM roles WHERE org_id = ? AND id = ?", t.OrgID, id)
 }
 
-// HolderCounts counts, for each role, the members who hold it directly or through a team.
-func (t *Tenant) HolderCounts(ctx context.Context, roles []models.ID, now time.Time) (map[models.ID]int, error) {
-	return t.counts(ctx, `
-		SELECT role_id AS id, count(*) FROM (
-			SELECT role_id, member_id FROM member_roles
-			WHERE org_id = ?0 AND role_id = ANY(?1) AND (expires_at IS NULL OR expires_at > ?2)
-			UNION
-			SELECT role_id, member_id FROM team_roles r JOIN team_members m USING (org_id, team_id)
-			WHERE org_id = ?0 AND role_id = ANY(?1) AND (expires_at IS NULL OR expires_at > ?2)
-		) AS holders GROUP BY role_id`, t.OrgID, idArray(roles), now)
-}
-
 func (t *Tenant) counts(ctx context.Context, query string, args ...any) (map[models.ID]int, error) {
 	var rows []struct {
 		ID    models.ID

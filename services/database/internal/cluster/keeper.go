@@ -102,7 +102,7 @@ func (o orders) settings() []string {
 		settings = append(settings, "fsync=off", "synchronous_commit=off", "full_page_writes=off", "wal_level=minimal",
 			"max_wal_senders=0", "max_connections=400", "autovacuum=off", "jit=off", "shared_buffers=64MB")
 	} else {
-		settings = append(settings, "fsync=on")
+		settings = append(settings, "fsync=on", "jit=off", "work_mem=16MB")
 	}
 	var args []string
 	for _, setting := range settings {
