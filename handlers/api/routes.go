@@ -18,7 +18,9 @@ const (
 	inOrg = "/organizations/:org"
 )
 
-func routes() []route { return slices.Concat(identityRoutes(), organizationRoutes(), accessRoutes(), auditRoutes()) }
+func routes() []route {
+	return slices.Concat(identityRoutes(), organizationRoutes(), accessRoutes(), auditRoutes())
+}
 
 func organizationRoutes() []route {
 	needs := door.Needs

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/authz"
 	"github.com/orgdesk/orgdesk/services/internal/gate"
 )
 
@@ -14,10 +15,7 @@ func (s *Service) MayDeleteAccount(ctx context.Context, actor models.Actor) (mod
 		return models.Permit{}, err
 	}
 	affiliations, err := s.gate.Store.Affiliations(ctx, actor.ID)
-	if refusal := ownershipForbidsDeletion(affiliations); refusal != nil {
-		return models.Permit{Lock: refusal.Error()}, nil
-	}
-	return models.Permit{Allowed: true}, err
+	return authz.Permit(err, ownershipForbidsDeletion(affiliations)), err
 }
 
 // DeleteAccount takes the actor out of every organization and erases their account. It needs step-up, and is refused

@@ -92,7 +92,7 @@ func (f fixture) call(method reflect.Value, actor models.Actor) error {
 		args = append(args, reflect.Zero(method.Type().In(i)))
 	}
 	results := method.Call(args)
-	err, _ := results[len(results)-1].Interface().(error)
+	err, _ := reflect.TypeAssert[error](results[len(results)-1])
 	return err
 }
 
