@@ -60,7 +60,7 @@ func lookUp(t *testing.T, s *Shared, at models.Stamp, ref store.MemberRef) (memb
 	return member
 }
 
-func TestAReplicaResolvesFromRedisAlone(t *testing.T) {
+func TestAReplicaReadsWhatAnotherShared(t *testing.T) {
 	t.Parallel()
 	redis := redistest.New(t)
 	first, second := connect(t, redis.URL, "a"), connect(t, redis.URL, "a")
