@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"mime/multipart"
 	"net/http"
@@ -192,4 +193,23 @@ func TestADatabaseThatIsDownIsSaidToBe(t *testing.T) {
 	assert.Contains(t, admin.Get("/o/acme/members").Expect(http.StatusServiceUnavailable).Text(), "The database cannot be reached.")
 	admin.Get("/readyz").Expect(http.StatusServiceUnavailable)
 	admin.Get("/healthz").Expect(http.StatusOK)
+}
+
+func TestALongCountFollowsThePage(t *testing.T) {
+	t.Parallel()
+	s := doortest.New(t)
+	document := &org.Document{Organization: org.DocumentOrganization{Name: "Large"}, Members: []org.DocumentMember{{Email: "owner@example.com", PrimaryOwner: true}}}
+	for n := range 620 {
+		document.Members = append(document.Members, org.DocumentMember{Email: fmt.Sprintf("person%03d@example.com", n)})
+	}
+	_, err := s.Org.Import(t.Context(), models.Operator(), document, org.ImportOptions{})
+	require.NoError(t, err)
+	owner := s.Console(s.User("owner@example.com"))
+	for _, filter := range []string{"role=member", "q=person"} {
+		page := owner.Get("/o/large/members?sort=-name&page=2&" + filter)
+		assert.Contains(t, page.Find("tbody tr").First().Text(), "person594@example.com", filter)
+		summary := page.Find("[data-summary]")
+		assert.Equal(t, "26–50 of 500+ members", summary.Text(), filter)
+		assert.Equal(t, "26–50 of 620 members", owner.Get(summary.AttrOr("hx-get", "")).Body, filter)
+	}
 }

@@ -15,14 +15,27 @@ import (
 	"github.com/orgdesk/orgdesk/views/ui"
 )
 
+// firstCount is how far the list counts before it is shown. A longer count follows, from countMembers.
+const firstCount = 500
+
 func listMembers(r *request) error {
-	members, listErr := r.Org.Members(r.ctx, r.actor, r.org, door.MemberQuery(r.query), r.page())
+	page := r.page()
+	page.CountUpTo = firstCount
+	members, listErr := r.Org.Members(r.ctx, r.actor, r.org, door.MemberQuery(r.query), page)
 	role, roleErr := r.chosen(org.ChooseRoles, "", r.query["role"])
 	team, teamErr := r.chosen(org.ChooseTeams, "", r.query["team"])
 	if err := cmp.Or(listErr, roleErr, teamErr); err != nil {
 		return err
 	}
 	return r.showIn(pageFrame{title: "Members"}, people.List(r.site(), people.ListProps{Members: members, Role: role, Team: team}))
+}
+
+func countMembers(r *request) error {
+	members, err := r.Org.Members(r.ctx, r.actor, r.org, door.MemberQuery(r.query), r.page())
+	if err != nil {
+		return err
+	}
+	return r.show(ui.PageSummary(pages.Paging(members, r.query, "member", "members")))
 }
 
 // fileName names a download after the organization and the day.

@@ -35,11 +35,7 @@ type request struct {
 	at     paths.Org
 }
 
-const (
-	pageSize = 25
-	// matchesCounted keeps a search quick from its first letter, which matches much of a large organization.
-	matchesCounted = 500
-)
+const pageSize = 25
 
 func (r *request) param(name string) string { return r.gin.Param(name) }
 
@@ -53,11 +49,7 @@ func (r *request) here() string { return r.gin.Request.URL.EscapedPath() }
 // page reads the list's page and search from the URL. Nonsense means the first page.
 func (r *request) page() models.PageRequest {
 	page, _ := strconv.Atoi(r.query.Get("page"))
-	request := models.PageRequest{Page: page, Size: pageSize, Query: strings.TrimSpace(r.query.Get("q"))}
-	if request.Query != "" {
-		request.CountUpTo = matchesCounted
-	}
-	return request
+	return models.PageRequest{Page: page, Size: pageSize, Query: strings.TrimSpace(r.query.Get("q"))}
 }
 
 func (r *request) readForm() error {

@@ -32,6 +32,7 @@ func organizationRoutes() []route {
 		{get, inOrg + "/options/:kind", door.AnyMember, listOptions},
 
 		{get, inOrg + "/members", needs(models.MembersRead), listMembers},
+		{get, inOrg + "/members/count", needs(models.MembersRead), countMembers},
 		{get, inOrg + "/members/export", needs(models.MembersRead), exportMembers},
 		{get, inOrg + "/members/:member", needs(models.MembersRead).OrSelf(), showMember},
 		{form, inOrg + "/members/:member/roles", needs(models.MembersSetRole), changeRoles},

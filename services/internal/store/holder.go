@@ -18,7 +18,7 @@ func (t *Tenant) holderPage(ctx context.Context, f MemberFilter, among *Among, r
 	q := t.selectMemberIDs(f)
 	// Where holders are many, walking the members in order meets a page of them sooner than all of them can be sorted.
 	// The planner cannot tell, so OFFSET 0 and IS TRUE hold it to one look at each member's own few rows.
-	if holders > 0 && (request.Offset()+request.Size)*members/holders < holders {
+	if !page.TotalIsExact || (request.Offset()+request.Size)*members < holders*holders {
 		q = t.selectMemberIDs(MemberFilter{Sort: f.Sort, Descending: f.Descending}).Where(`(
 			EXISTS (SELECT FROM member_roles WHERE org_id = ?0 AND member_id = m.id AND (role_id = ANY(?2)) IS TRUE AND `+running+` OFFSET 0) OR
 			EXISTS (SELECT FROM team_members WHERE org_id = ?0 AND member_id = m.id AND (team_id = ANY(?3)) IS TRUE AND `+running+` OFFSET 0))`,
