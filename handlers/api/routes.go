@@ -19,7 +19,7 @@ const (
 )
 
 func routes() []route {
-	return slices.Concat(identityRoutes(), organizationRoutes(), accessRoutes(), auditRoutes())
+	return slices.Concat(identityRoutes(), organizationRoutes(), accessRoutes(), auditRoutes(), authzenRoutes(), []route{openAPIRoute()})
 }
 
 func organizationRoutes() []route {

@@ -1,0 +1,235 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"mime"
+	"net/http"
+	"net/url"
+	"reflect"
+	"strconv"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+)
+
+const (
+	evaluationPath     = "/access/v1/evaluation"
+	evaluationsPath    = "/access/v1/evaluations"
+	subjectSearchPath  = "/access/v1/search/subject"
+	resourceSearchPath = "/access/v1/search/resource"
+	actionSearchPath   = "/access/v1/search/action"
+
+	// The two resources whose ids orgdesk knows.
+	projectsType = "projects"
+	teamsType    = "teams"
+)
+
+// authzenRoutes make each organization a policy decision point of OpenID AuthZEN 1.0.
+func authzenRoutes() []route {
+	asking := door.AnyMember.ChangingNothing()
+	return []route{
+		{get, wellKnown + "authzen-configuration" + Prefix + inOrg, door.Public, returns("Discover an organization's AuthZEN endpoints", discover)},
+		{post, inOrg + evaluationPath, asking, authzen("Evaluate access; about someone else, needs access:check", evaluate)},
+		{post, inOrg + evaluationsPath, asking, authzen("Evaluate up to 1,000 requests", evaluateMany)},
+		{post, inOrg + subjectSearchPath, door.Needs(models.AccessCheck).ChangingNothing(), authzen("Search who would be allowed", searchSubjects)},
+		{post, inOrg + resourceSearchPath, asking, authzen("Search the projects in which someone would be allowed", searchResources)},
+		{post, inOrg + actionSearchPath, asking, authzen("Search what someone would be allowed to do", searchActions)},
+	}
+}
+
+// authzen is accepts under the standard's rules: unknown fields are ignored, and every fault in the body is a 400.
+func authzen[In, Out any](summary string, handle func(*call, In) (Out, error)) endpoint {
+	e := returns(summary, func(c *call) (out Out, err error) {
+		if kind, _, _ := mime.ParseMediaType(c.gin.GetHeader("Content-Type")); kind != jsonType[0] {
+			return out, models.Errorf(models.CodeMalformed, "Send the body with Content-Type: application/json.")
+		}
+		body, err := readText(c.gin)
+		if err != nil {
+			return out, err
+		}
+		var in In
+		if refusal := models.AsError(describeJSONError(json.Unmarshal(body, &in))); refusal != nil {
+			return out, malformed(refusal.Field, refusal.Message)
+		}
+		return handle(c, in)
+	})
+	e.in = reflect.TypeFor[In]()
+	return e
+}
+
+func malformed(field, message string) *models.Error {
+	return models.Errorf(models.CodeMalformed, "%s", message).On(field)
+}
+
+type DecisionPoint struct {
+	Identifier     string `json:"policy_decision_point"`
+	Evaluation     string `json:"access_evaluation_endpoint"`
+	Evaluations    string `json:"access_evaluations_endpoint"`
+	SubjectSearch  string `json:"search_subject_endpoint"`
+	ResourceSearch string `json:"search_resource_endpoint"`
+	ActionSearch   string `json:"search_action_endpoint"`
+}
+
+// discover answers for any name, since it is public and must not tell which organizations exist.
+func discover(c *call) (DecisionPoint, error) {
+	at := c.baseURL + Prefix + "/organizations/" + url.PathEscape(c.org)
+	return DecisionPoint{at, at + evaluationPath, at + evaluationsPath, at + subjectSearchPath, at + resourceSearchPath, at + actionSearchPath}, nil
+}
+
+type AccessSubject struct {
+	Type string `json:"type" doc:"user or identity. Any other is denied."`
+	ID   string `json:"id,omitempty" doc:"A membership id, a user id, an email or an externalId. Required, but for a subject search."`
+}
+
+func (s *AccessSubject) isPerson() bool { return s.Type == "user" || s.Type == "identity" }
+
+type AccessAction struct {
+	Name string `json:"name"`
+}
+
+type AccessResource struct {
+	Type       string             `json:"type" doc:"A resource of the catalog."`
+	ID         string             `json:"id,omitempty" doc:"Required, but for a resource search. It counts only for projects and teams."`
+	Properties ResourceProperties `json:"properties,omitzero"`
+}
+
+type ResourceProperties struct {
+	Owner   string `json:"ownerID,omitempty"`
+	Project string `json:"projectID,omitempty"`
+}
+
+type AccessContext struct {
+	// Explain is raw, since a gateway fills the context with whatever it likes.
+	Explain json.RawMessage `json:"explain,omitempty" doc:"true asks for the reason."`
+}
+
+type AccessRequest struct {
+	Subject  *AccessSubject  `json:"subject,omitempty"`
+	Action   *AccessAction   `json:"action,omitempty"`
+	Resource *AccessResource `json:"resource,omitempty"`
+	Context  *AccessContext  `json:"context,omitempty"`
+}
+
+// lacks names the first required field that is absent or empty. A search does without the one that it looks for.
+func (r AccessRequest) lacks(sought string) *models.Error {
+	subject, action, resource := cmp.Or(r.Subject, &AccessSubject{}), cmp.Or(r.Action, &AccessAction{}), cmp.Or(r.Resource, &AccessResource{})
+	for _, field := range [][2]string{
+		{"subject.type", subject.Type}, {"subject.id", subject.ID}, {"action.name", action.Name}, {"resource.type", resource.Type}, {"resource.id", resource.ID},
+	} {
+		if field[1] == "" && field[0] != sought {
+			return malformed(field[0], "The request lacks "+field[0]+".")
+		}
+	}
+	return nil
+}
+
+func (r AccessRequest) question() models.Check {
+	question := models.Check{User: r.Subject.ID, Project: r.Resource.Properties.Project, Owner: r.Resource.Properties.Owner}
+	if r.Action != nil {
+		question.Permission = r.Resource.Type + ":" + r.Action.Name
+	}
+	switch {
+	case r.Resource.Type == projectsType && question.Permission != string(models.ProjectsCreate):
+		question.Project = r.Resource.ID
+	case r.Resource.Type == teamsType:
+		question.Owner = r.Resource.ID
+	}
+	return question
+}
+
+type Decision struct {
+	Decision bool             `json:"decision"`
+	Context  *DecisionContext `json:"context,omitempty"`
+}
+
+type DecisionContext struct {
+	Code   string         `json:"code,omitempty"`
+	Reason string         `json:"reason,omitempty"`
+	Error  *DecisionError `json:"error,omitempty" doc:"Why one of several requests could not be evaluated."`
+}
+
+type DecisionError struct {
+	Status  int    `json:"status"`
+	Message string `json:"message"`
+}
+
+func evaluate(c *call, in AccessRequest) (Decision, error) {
+	if refusal := in.lacks(""); refusal != nil {
+		return Decision{}, refusal
+	}
+	verdict := models.Verdict{Code: "unknown_subject_type", Reason: "The subject's type is neither user nor identity."}
+	if in.Subject.isPerson() {
+		var err error
+		if verdict, err = c.Org.Check(c.ctx, c.actor, c.org, in.question()); isUnknownPermission(err) {
+			verdict = models.Verdict{Code: "unknown_permission", Reason: err.Error()}
+		} else if err != nil {
+			return Decision{}, err
+		}
+	}
+	decision := Decision{Decision: verdict.Allowed}
+	if in.Context != nil && string(in.Context.Explain) == "true" {
+		decision.Context = &DecisionContext{Code: verdict.Code, Reason: verdict.Reason}
+	}
+	return decision, nil
+}
+
+func isUnknownPermission(err error) bool {
+	refusal := models.AsError(err)
+	return refusal != nil && refusal.Code == models.CodeInvalid && refusal.Field == "permission"
+}
+
+type AccessRequests struct {
+	AccessRequest
+	Evaluations []AccessRequest   `json:"evaluations,omitempty" doc:"Each takes what it leaves out from the top level."`
+	Options     EvaluationOptions `json:"options,omitzero"`
+}
+
+type EvaluationOptions struct {
+	Semantic string `json:"evaluations_semantic,omitempty" doc:"execute_all (the default), deny_on_first_deny or permit_on_first_permit."`
+}
+
+type Decisions struct {
+	Evaluations []Decision       `json:"evaluations,omitempty"`
+	Decision    *bool            `json:"decision,omitempty" doc:"In place of evaluations, for a request that had none."`
+	Context     *DecisionContext `json:"context,omitempty"`
+}
+
+// stopsAt says, for each semantic, whether a decision is the last one.
+var stopsAt = map[string]func(allowed bool) bool{
+	"execute_all":            func(bool) bool { return false },
+	"deny_on_first_deny":     func(allowed bool) bool { return !allowed },
+	"permit_on_first_permit": func(allowed bool) bool { return allowed },
+}
+
+func evaluateMany(c *call, in AccessRequests) (out Decisions, err error) {
+	stops := stopsAt[cmp.Or(in.Options.Semantic, "execute_all")]
+	switch {
+	case stops == nil:
+		return out, malformed("options.evaluations_semantic", "The semantic is execute_all, deny_on_first_deny or permit_on_first_permit.")
+	case len(in.Evaluations) > models.MaxBatchChecks:
+		return out, malformed("evaluations", "A request can have at most "+models.Number(models.MaxBatchChecks)+" evaluations.")
+	case len(in.Evaluations) == 0:
+		only, err := evaluate(c, in.AccessRequest)
+		return Decisions{Decision: &only.Decision, Context: only.Context}, err
+	}
+	for i, own := range in.Evaluations {
+		filled := AccessRequest{cmp.Or(own.Subject, in.Subject), cmp.Or(own.Action, in.Action), cmp.Or(own.Resource, in.Resource), cmp.Or(own.Context, in.Context)}
+		if filled.Subject == nil || filled.Action == nil || filled.Resource == nil {
+			return out, malformed("evaluations["+strconv.Itoa(i)+"]", "Each evaluation needs a subject, an action and a resource, its own or from the top level.")
+		}
+		in.Evaluations[i] = filled
+	}
+	for _, request := range in.Evaluations {
+		decision, err := evaluate(c, request)
+		if models.CodeOf(err) == models.CodeMalformed {
+			decision.Context = &DecisionContext{Error: &DecisionError{http.StatusBadRequest, err.Error()}}
+		} else if err != nil {
+			return out, err
+		}
+		if out.Evaluations = append(out.Evaluations, decision); stops(decision.Decision) {
+			break
+		}
+	}
+	return out, nil
+}

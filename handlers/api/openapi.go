@@ -1,0 +1,183 @@
+package api
+
+import (
+	"encoding/json"
+	"net/http"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// The parts of OpenAPI 3.1 that the document uses.
+type (
+	document struct {
+		OpenAPI    string                          `json:"openapi"`
+		Info       map[string]string               `json:"info"`
+		Servers    []map[string]string             `json:"servers"`
+		Paths      map[string]map[string]operation `json:"paths"`
+		Components components                      `json:"components"`
+	}
+	components struct {
+		Schemas         schemas                      `json:"schemas"`
+		SecuritySchemes map[string]map[string]string `json:"securitySchemes"`
+	}
+	operation struct {
+		ID          string                `json:"operationId"`
+		Tags        []string              `json:"tags"`
+		Summary     string                `json:"summary"`
+		Description string                `json:"description"`
+		Audience    string                `json:"x-audience"`
+		Permission  models.PermissionKey  `json:"x-permission,omitempty"`
+		Security    []map[string][]string `json:"security"`
+		Parameters  []operationParameter  `json:"parameters,omitempty"`
+		Request     *payload              `json:"requestBody,omitempty"`
+		Responses   map[string]payload    `json:"responses"`
+	}
+	operationParameter struct {
+		Name        string `json:"name"`
+		In          string `json:"in"`
+		Description string `json:"description,omitempty"`
+		Required    bool   `json:"required,omitempty"`
+		Schema      schema `json:"schema"`
+	}
+	payload struct {
+		Description string           `json:"description,omitempty"`
+		Required    bool             `json:"required,omitempty"`
+		Content     map[string]media `json:"content,omitempty"`
+	}
+	media struct {
+		Schema schema `json:"schema"`
+	}
+)
+
+func openAPIRoute() route {
+	return route{get, "/openapi.json", door.Public, returns("Get this document", func(c *call) (json.RawMessage, error) {
+		return json.Marshal(describe(routes(), c.baseURL))
+	})}
+}
+
+var pathParameter = regexp.MustCompile(`:(\w+)`)
+
+func describe(table []route, baseURL string) document {
+	d := document{
+		OpenAPI: "3.1.0", Servers: []map[string]string{{"url": baseURL}}, Paths: map[string]map[string]operation{},
+		Info: map[string]string{"title": "orgdesk", "version": "1", "description": "Members, roles, teams, invitations, the audit log and permission checks."},
+		Components: components{Schemas: schemas{}, SecuritySchemes: map[string]map[string]string{
+			"bearer": {"type": "http", "scheme": "bearer", "description": "An access token, or a personal, organization or service token."},
+		}},
+	}
+	for _, r := range table {
+		path := pathParameter.ReplaceAllString(r.declared().Path, "{$1}")
+		if d.Paths[path] == nil {
+			d.Paths[path] = map[string]operation{}
+		}
+		d.Paths[path][strings.ToLower(r.method)] = r.describe(d.Components.Schemas)
+	}
+	return d
+}
+
+var pathParameters = map[string]string{
+	"org": "An id or a slug.", "role": "An id or a slug.", "project": "An id or a key.", "permission": "A key of the catalog.",
+	"member": "A membership id, a user id, an email or an externalId.",
+}
+
+func (r route) describe(known schemas) operation {
+	e := r.endpoint
+	o := operation{ID: r.operationID(), Tags: []string{r.tag()}, Summary: e.summary, Permission: r.guard.Permission, Security: []map[string][]string{}}
+	o.Audience, o.Description = describeGuard(r.guard)
+	if r.guard.Audience != door.Anyone || e.knowsCaller {
+		o.Security = append(o.Security, map[string][]string{"bearer": {}})
+	}
+	if e.knowsCaller {
+		o.Security = append(o.Security, map[string][]string{})
+	}
+	for _, match := range pathParameter.FindAllStringSubmatch(r.path, -1) {
+		o.Parameters = append(o.Parameters, operationParameter{match[1], "path", pathParameters[match[1]], true, schema{Type: "string"}})
+	}
+	for _, p := range e.query {
+		o.Parameters = append(o.Parameters, operationParameter{p.name, "query", p.description, false, schema{Type: p.kind}})
+	}
+	if content := known.content(e.in, e.consumes); len(content) > 0 {
+		o.Request = &payload{Required: true, Content: content}
+	}
+	o.Responses = e.responses(known)
+	return o
+}
+
+func (e endpoint) responses(known schemas) map[string]payload {
+	responses := map[string]payload{
+		"default": {Description: "A refusal or a fault.", Content: map[string]media{problemType[0]: {known.of(reflect.TypeFor[Problem]())}}},
+	}
+	for _, status := range []int{e.status, e.otherStatus} {
+		if status != 0 {
+			responses[strconv.Itoa(status)] = payload{Description: http.StatusText(status) + ".", Content: known.content(e.out, e.produces)}
+		}
+	}
+	if e.dryRun == previewed {
+		preview := known.of(reflect.TypeFor[DryRun]())
+		if usual, shared := responses["200"]; shared {
+			usual.Content[jsonType[0]] = media{schema{OneOf: []schema{usual.Content[jsonType[0]].Schema, preview}}}
+		} else {
+			responses["200"] = payload{Description: "A dry run.", Content: map[string]media{jsonType[0]: {preview}}}
+		}
+	}
+	return responses
+}
+
+func (known schemas) content(body reflect.Type, files []string) map[string]media {
+	content := map[string]media{}
+	if body != nil {
+		content[jsonType[0]] = media{known.of(body)}
+	}
+	for _, contentType := range files {
+		content[contentType] = media{schema{Type: "string", Format: "binary"}}
+	}
+	return content
+}
+
+func describeGuard(guard door.Guard) (audience, sentence string) {
+	switch {
+	case guard.Audience == door.Anyone:
+		return "public", "Needs no credential."
+	case guard.Audience == door.Oneself:
+		return "self", "Acts for the holder of the credential."
+	case guard.Audience == door.PlatformAdmins:
+		return "platform", "For platform admins."
+	case guard.Permission == "":
+		return "member", "For any active member of the organization."
+	case guard.Self:
+		return "member", "Needs `" + string(guard.Permission) + "`, unless the member is the caller."
+	}
+	return "member", "Needs `" + string(guard.Permission) + "`."
+}
+
+func (r route) words() []string {
+	return strings.FieldsFunc(strings.Replace(r.path, inOrg, "/org", 1), func(r rune) bool { return strings.ContainsRune("/-.:", r) })
+}
+
+// operationID is made of the method and the path, so that it lasts as long as they do: getOrgTeamsTeamMembers.
+func (r route) operationID() string {
+	return strings.ToLower(r.method) + strings.Join(models.Map(r.words(), capitalized), "")
+}
+
+func capitalized(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
+
+func (r route) tag() string {
+	words := r.words()
+	switch {
+	case strings.Contains(r.path, "/access/v1/"), slices.Contains(words, "authzen"):
+		return "authzen"
+	case strings.HasPrefix(r.path, wellKnown):
+		return "auth"
+	case words[0] != "org":
+		return words[0]
+	case len(words) == 1, words[1] == "restore", words[1] == "transfer":
+		return "organizations"
+	}
+	return words[1]
+}
