@@ -8,6 +8,7 @@ import (
 	"github.com/orgdesk/orgdesk/migrations"
 	"github.com/orgdesk/orgdesk/models"
 	"github.com/orgdesk/orgdesk/services"
+	"github.com/orgdesk/orgdesk/services/audit"
 	"github.com/orgdesk/orgdesk/services/database"
 	"github.com/orgdesk/orgdesk/services/org"
 )
@@ -70,10 +71,11 @@ func (e *examination) examineDatabase(db *database.DB, catalog *models.Catalog) 
 		}
 		return err
 	})
-	if err == nil {
-		e.ok(models.Count(sound, "organization", "organizations") + " with every invariant and an intact audit log")
+	if err != nil {
+		return err
 	}
-	return err
+	e.ok(models.Count(sound, "organization", "organizations") + " with every invariant and an intact audit log")
+	return e.examineLog(s, audit.Platform, "the platform")
 }
 
 func (e *examination) examineOrganization(s *services.Services, diagnosis org.Diagnosis) error {
@@ -84,12 +86,13 @@ func (e *examination) examineOrganization(s *services.Services, diagnosis org.Di
 	if diagnosis.Dormant > 0 {
 		fmt.Fprintf(e.stdout, "note    %s: %s not in the catalog, and kept without counting\n", slug, models.Count(diagnosis.Dormant, "grant is", "grants are"))
 	}
-	if diagnosis.Org.IsDeleted() {
-		return nil
-	}
-	verdict, err := s.Audit.Verify(e.ctx, models.Operator(), diagnosis.Org.ID.String(), "")
+	return e.examineLog(s, diagnosis.Org.ID.String(), slug)
+}
+
+func (e *examination) examineLog(s *services.Services, log, whose string) error {
+	verdict, err := s.Audit.Verify(e.ctx, models.Operator(), log, "")
 	if err == nil && !verdict.Intact {
-		e.fault(slug + ": its audit log has been altered. " + verdict.Problem)
+		e.fault(whose + ": its audit log has been altered. " + verdict.Problem)
 	}
 	return err
 }

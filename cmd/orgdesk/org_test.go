@@ -37,11 +37,12 @@ func TestImportExportAndAccess(t *testing.T) {
 	require.Zero(t, i.run(smallCompany, "org", "import", "-").code)
 	report := i.must("org", "access", "initech")
 	assert.True(t, strings.HasPrefix(report, "email,permission,reach,sources\nboss@example.com,"), report)
+	_, others, _ := strings.Cut(report, "\none@")
 	assert.Equal(t, `one@example.com,notes:read,all,writer; writer through team Docs
 one@example.com,notes:update,own,writer; writer through team Docs
 two@example.com,notes:read,all,writer through team Docs
 two@example.com,notes:update,own,writer through team Docs
-`, report[strings.Index(report, "one@"):])
+`, "one@"+others)
 
 	exported, elsewhere := i.must("org", "export", "initech"), install(t)
 	require.Zero(t, elsewhere.run(exported, "org", "import", "-").code)

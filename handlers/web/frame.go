@@ -5,7 +5,6 @@ import (
 
 	"github.com/a-h/templ"
 
-	"github.com/orgdesk/orgdesk/handlers/internal/door"
 	"github.com/orgdesk/orgdesk/models"
 	"github.com/orgdesk/orgdesk/services/identity"
 	"github.com/orgdesk/orgdesk/views/layout"
@@ -91,7 +90,7 @@ func (r *request) sections() []layout.NavGroup {
 func (r *request) switcher() (organizations []layout.Organization, links []layout.NavItem) {
 	mine, err := r.Org.Mine(r.ctx, r.actor)
 	if err != nil {
-		door.Refusal(r.gin, err) // the page is still of use without the list
+		_ = r.gin.Error(err) // the page is still of use without the list
 	}
 	for _, a := range mine {
 		current := r.viewer != nil && a.OrgID == r.viewer.Org.ID

@@ -55,10 +55,11 @@ func (r *request) handleLiveForm(initial url.Values, c change, succeeded func() 
 // confirm asks before a change that needs no input, showing what it would do.
 func (r *request) confirm(c change, succeeded func() error, draw func(pages.Form, pages.Preview) templ.Component) error {
 	return r.handleLiveForm(nil, c, succeeded, func(state pages.Form) (templ.Component, error) {
-		if state.Problem != nil {
-			return draw(state, pages.Preview{}), nil
+		var preview pages.Preview
+		var err error
+		if !r.isPost() {
+			preview, err = r.preview(c)
 		}
-		preview, err := r.preview(c)
 		return draw(state, preview), err
 	})
 }

@@ -80,7 +80,7 @@ func Download(c *gin.Context, contentType, fileName string, write func(io.Writer
 		_, err = out.Write(nil)
 	}
 	if err != nil && c.Writer.Written() {
-		Refusal(c, err)
+		_ = c.Error(err)
 		panic(http.ErrAbortHandler)
 	}
 	return err
