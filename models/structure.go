@@ -62,7 +62,17 @@ func (s *Structure) FindProject(ref string) (*Project, error) {
 	if id, isID := ParseID(ref); isID {
 		return found(s.projects[id], errNoProject)
 	}
-	return found(s.projectsByKey[strings.ToLower(ref)], errNoProject)
+	// Keys are short and ASCII, so lowering one on the stack keeps a decision free of allocation.
+	var lowered [MaxSlugLength]byte
+	if len(ref) > len(lowered) {
+		return nil, errNoProject
+	}
+	for i := range len(ref) {
+		if lowered[i] = ref[i]; 'A' <= ref[i] && ref[i] <= 'Z' {
+			lowered[i] += 'a' - 'A'
+		}
+	}
+	return found(s.projectsByKey[string(lowered[:len(ref)])], errNoProject)
 }
 
 // RoleNamed returns the role with this name in any letter case, or nil.
