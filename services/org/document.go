@@ -69,7 +69,7 @@ type DocumentProject struct {
 	Members []string `json:"members"`
 }
 
-// DocumentTerm is a member's role or a team's member. One with no end is written as a bare string.
+// DocumentTerm is a member's role or a team's member. One with no end and no reason is written as a bare string.
 type DocumentTerm struct {
 	Role      string    `json:"role,omitzero"`
 	Email     string    `json:"email,omitzero"`
@@ -82,7 +82,7 @@ type documentTermObject DocumentTerm
 func (t DocumentTerm) name() string { return cmp.Or(t.Role, t.Email) }
 
 func (t DocumentTerm) MarshalJSON() ([]byte, error) {
-	if t.ExpiresAt.IsZero() {
+	if t.ExpiresAt.IsZero() && t.Reason == "" {
 		return json.Marshal(t.name())
 	}
 	return json.Marshal(documentTermObject(t))

@@ -38,6 +38,12 @@ func (s *Service) Export(ctx context.Context, actor models.Actor, org string) (d
 
 func exportRole(catalog *models.Catalog, role *models.Role) DocumentRole {
 	dormant := catalog.Dormant(role.Grants)
+	for key, reach := range role.Grants {
+		// Import would refuse a limit to one's own that the catalog has stopped offering.
+		if reach == models.ReachOwn && dormant[key] == models.ReachNone && !catalog.Get(key).Ownable {
+			dormant[key] = reach
+		}
+	}
 	return DocumentRole{
 		Slug: role.Slug, Name: &role.Name, Description: &role.Description, IsAdmin: &role.IsAdmin, AccessAllProjects: &role.AccessAllProjects,
 		Permissions: new(role.Grants.Beyond(dormant).Strings()), DormantPermissions: dormant.Strings(),

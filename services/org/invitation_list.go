@@ -3,6 +3,7 @@ package org
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -123,6 +124,7 @@ type listSender struct {
 	*sender
 	renew  bool
 	denied *models.Error
+	dead   map[models.ID]bool
 	// welcomes remembers what each combination of cells meant: a long list has few.
 	welcomes map[string]resolvedWelcome
 }
@@ -140,7 +142,27 @@ func (s *Service) checkList(ctx context.Context, v *gate.View, rows []models.Inv
 		return nil, nil, err
 	}
 	list := &listSender{sender: sender, renew: renew, welcomes: map[string]resolvedWelcome{}}
+	if list.dead, err = s.deadInvitations(ctx, v, sender.open); err != nil {
+		return nil, nil, err
+	}
 	return models.Map(rows, list.check), list, nil
+}
+
+// deadInvitations finds those that could not be accepted, as their inviter has lost the authority to send them.
+func (s *Service) deadInvitations(ctx context.Context, v *gate.View, open map[string]*models.Invitation) (map[models.ID]bool, error) {
+	dead, verdicts := map[models.ID]bool{}, map[string]bool{}
+	for _, invitation := range open {
+		alike := fmt.Sprint(invitation.InviterKind, invitation.InviterID, invitation.Roles, invitation.Teams)
+		if _, known := verdicts[alike]; !known {
+			err := s.requireAlive(ctx, v, invitation)
+			if err != nil && models.AsError(err) == nil {
+				return nil, err
+			}
+			verdicts[alike] = err != nil
+		}
+		dead[invitation.ID] = verdicts[alike]
+	}
+	return dead, nil
 }
 
 func (l *listSender) check(row models.InviteRow) models.InviteRow {
@@ -177,7 +199,7 @@ func (l *listSender) check(row models.InviteRow) models.InviteRow {
 
 func (l *listSender) isPending(address string, welcome resolvedWelcome) bool {
 	open := l.open[models.EmailKey(address)]
-	if open == nil || open.StatusAt(l.view.Now) != models.InvitationPending {
+	if open == nil || l.dead[open.ID] || open.StatusAt(l.view.Now) != models.InvitationPending {
 		return false
 	}
 	roles, teams := offered(l.view.Org, open)

@@ -69,6 +69,7 @@ func (s *Service) transfer(ctx context.Context, tx *gate.Tx, person, reason stri
 	if err != nil {
 		return err
 	}
+	recordEndedRoles(tx, former, admin.ID)
 	if err := tx.Store.MovePrimaryOwner(ctx, former.ID, successor.ID); err != nil {
 		return err
 	}
