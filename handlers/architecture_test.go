@@ -1,0 +1,206 @@
+package handlers_test
+
+import (
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/orgdesk/orgdesk/handlers"
+	"github.com/orgdesk/orgdesk/handlers/internal/door"
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/servicetest"
+)
+
+const modulePath = "github.com/orgdesk/orgdesk/"
+
+// sourceFile is a file of the product: no test, and nothing that only tests use.
+type sourceFile struct {
+	*ast.File
+	name, pkg string
+}
+
+func parseSource(t *testing.T, name, text string) sourceFile {
+	file, err := parser.ParseFile(token.NewFileSet(), name, text, parser.SkipObjectResolution)
+	require.NoError(t, err)
+	return sourceFile{file, name, path.Dir(name)}
+}
+
+func productSource(t *testing.T) (files []sourceFile) {
+	root := os.DirFS("..")
+	require.NoError(t, fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && name != "." && (strings.HasSuffix(name, "test") || entry.Name()[0] == '.' || entry.Name() == "node_modules" || name == "cmd/orgbench"):
+			return fs.SkipDir
+		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		text, err := fs.ReadFile(root, name)
+		files = append(files, parseSource(t, name, string(text)))
+		return err
+	}))
+	require.Greater(t, len(files), 100)
+	return files
+}
+
+func within(pkg string, trees ...string) bool {
+	return slices.ContainsFunc(trees, func(tree string) bool { return strings.HasPrefix(pkg+"/", tree+"/") })
+}
+
+// whyNotImport holds the import rules.
+func whyNotImport(from, imported string) string {
+	to, ours := strings.CutPrefix(imported, modulePath)
+	switch {
+	case within(imported, "github.com/uptrace/bun") && !within(from, "services/internal/store", "services/database"):
+		return "only the store knows bun"
+	case within(from, "services/authz", "models") && within(imported, "database/sql", "net/http", "os"):
+		return "the engine is pure"
+	case !ours:
+		return ""
+	case strings.HasSuffix(to, "test"):
+		return "test support stays out of the product"
+	case within(to, "cmd") && !within(from, "cmd"), within(to, "handlers") && !within(from, "cmd", "handlers"), from == "models",
+		within(from, "services/internal/store") && to != "models",
+		within(from, "services/authz") && !within(to, "models", "services/authz"),
+		within(from, "services/internal") && !within(to, "models", "services/internal", "services/authz"):
+		return "imports run one way"
+	case within(to, "services/authz/policy") && !within(from, "services"):
+		return "a policy runs inside a service, and guards no route"
+	case within(to, "views/pages") && !within(from, "handlers/web", "views/pages"):
+		return "only the console draws pages"
+	case within(from, "views") && within(to, "services"):
+		return "views never query"
+	case within(from, "views/ui"):
+		return "components know no domain"
+	case within(from, "handlers/api") && within(to, "handlers/web"), within(from, "handlers/web") && within(to, "handlers/api"):
+		return "the doors are siblings"
+	}
+	return ""
+}
+
+func forbiddenImports(files []sourceFile) (faults []string) {
+	for _, file := range files {
+		for _, spec := range file.Imports {
+			if why := whyNotImport(file.pkg, strings.Trim(spec.Path.Value, `"`)); why != "" {
+				faults = append(faults, fmt.Sprintf("%s imports %s, but %s", file.name, spec.Path.Value, why))
+			}
+		}
+	}
+	return faults
+}
+
+var queryBuilder = regexp.MustCompile(`^New(Select|Insert|Update|Delete|Raw|Merge)$`)
+
+// strayQueries finds bun queries outside the store. A file needs no import to build one on a handle that it is given.
+func strayQueries(files []sourceFile) (faults []string) {
+	for _, file := range files {
+		for node := range ast.Preorder(file.File) {
+			if selector, ok := node.(*ast.SelectorExpr); ok && queryBuilder.MatchString(selector.Sel.Name) && !within(file.pkg, "services/internal/store") {
+				faults = append(faults, file.name)
+			}
+		}
+	}
+	return faults
+}
+
+// uncalledPolicies lists the policies that no service reaches, itself or through another policy.
+func uncalledPolicies(files []sourceFile) []string {
+	mentions, reached := map[string][]string{}, map[string]bool{}
+	var roots []string
+	for _, file := range files {
+		for node := range ast.Preorder(file.File) {
+			switch node := node.(type) {
+			case *ast.FuncDecl:
+				if file.pkg == "services/authz/policy" && node.Recv == nil {
+					mentions[node.Name.Name] = identifiers(node.Body)
+				}
+			case *ast.SelectorExpr:
+				if pkg, ok := node.X.(*ast.Ident); ok && pkg.Name == "policy" {
+					roots = append(roots, node.Sel.Name)
+				}
+			}
+		}
+	}
+	for i := 0; i < len(roots); i++ {
+		if !reached[roots[i]] {
+			reached[roots[i]], roots = true, append(roots, mentions[roots[i]]...)
+		}
+	}
+	return models.Filter(slices.Sorted(maps.Keys(mentions)), func(name string) bool { return ast.IsExported(name) && !reached[name] })
+}
+
+func identifiers(root ast.Node) (names []string) {
+	for node := range ast.Preorder(root) {
+		if name, ok := node.(*ast.Ident); ok {
+			names = append(names, name.Name)
+		}
+	}
+	return names
+}
+
+func invalidRoutes(routes []door.Route) []door.Route {
+	return models.Filter(routes, func(route door.Route) bool { return route.Validate() != nil })
+}
+
+// idlePermissions lists the built-in permissions that guard no route. org:read decides how much of one answer is shown.
+func idlePermissions(routes []door.Route) (idle []models.PermissionKey) {
+	for _, permission := range models.BuiltinCatalog().Permissions {
+		if permission.Key != models.OrgRead && !slices.ContainsFunc(routes, func(r door.Route) bool { return r.Guard.Permission == permission.Key }) {
+			idle = append(idle, permission.Key)
+		}
+	}
+	return idle
+}
+
+func TestArchitecture(t *testing.T) {
+	t.Parallel()
+	files := productSource(t)
+	assert.Empty(t, forbiddenImports(files))
+	assert.Empty(t, strayQueries(files), "bun queries belong in the store")
+	assert.Empty(t, uncalledPolicies(files), "policies that nothing calls")
+	assert.Empty(t, invalidRoutes(handlers.Routes()), "routes that declare nothing")
+	assert.Empty(t, idlePermissions(handlers.Routes()), "permissions that guard nothing")
+}
+
+func TestOrgReadGuardsTheOrganizationsDetails(t *testing.T) {
+	t.Parallel()
+	w := servicetest.New(t)
+	o := w.NewOrg("acme")
+	for permission, limited := range map[string]bool{"org:read": false, "members:read": true} {
+		view, err := w.Org.Get(t.Context(), o.Holder(strings.TrimSuffix(permission, ":read"), permission), o.Slug)
+		require.NoError(t, err)
+		assert.Equal(t, limited, view.PrimaryOwner == nil, permission)
+	}
+}
+
+func TestTheArchitectureRulesCanFail(t *testing.T) {
+	t.Parallel()
+	for from, to := range map[string]string{
+		"handlers/web": "services/authz/policy", "handlers/api": "views/pages/roles", "views/pages": "services/org", "views/ui": "models",
+		"services/org": "handlers", "services/internal/gate": "services/org", "services/internal/store": "services/internal/gate",
+		"services/authz": "services/internal/store", "models": "services", "handlers": "cmd/orgdesk", "cmd/orgdesk": "services/servicetest",
+	} {
+		assert.Len(t, forbiddenImports([]sourceFile{parseSource(t, from+"/x.go", `package x; import "`+modulePath+to+`"`)}), 1, from)
+	}
+	service := parseSource(t, "services/org/x.go", `package org; import "github.com/uptrace/bun"; func f() { db.NewRaw(""); policy.Outer() }`)
+	policies := parseSource(t, "services/authz/policy/x.go", `package policy; func Outer() { Inner() }; func Inner() {}; func Idle() { Idle() }`)
+	assert.Len(t, forbiddenImports([]sourceFile{service}), 1)
+	assert.Len(t, strayQueries([]sourceFile{service}), 1)
+	assert.Equal(t, []string{"Idle"}, uncalledPolicies([]sourceFile{service, policies}))
+	assert.Len(t, invalidRoutes([]door.Route{{Path: "/x"}, {Path: "/o/:org", Guard: door.Needs("policy.GiveRole")}}), 2)
+	assert.Equal(t, []models.PermissionKey{models.TeamsDelete},
+		idlePermissions(models.Filter(handlers.Routes(), func(r door.Route) bool { return r.Guard.Permission != models.TeamsDelete })))
+}
