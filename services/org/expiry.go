@@ -43,6 +43,16 @@ func recordEndedRoles(tx *gate.Tx, member *models.Member, only models.ID) []stor
 	return ended
 }
 
+// recordEndedIn records the ended terms in a role or a team that is about to be deleted, and to take them with it.
+func recordEndedIn(ctx context.Context, tx *gate.Tx, held models.ID) error {
+	members, err := tx.Store.MembersWithEndedTerms(ctx, tx.Now)
+	for _, member := range members {
+		recordEndedRoles(tx, member, held)
+		recordEndedPlaces(tx, member, held)
+	}
+	return err
+}
+
 // recordEndedPlaces is recordEndedRoles for places in teams.
 func recordEndedPlaces(tx *gate.Tx, member *models.Member, only models.ID) []store.MemberTerm {
 	ended := endedTerms(member, member.Teams, only, tx.Now)

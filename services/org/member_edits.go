@@ -191,6 +191,8 @@ func (e *memberEdits) remove(member *models.Member) error {
 	if e.tx.Is(member.ID) {
 		action = models.ActionMemberLeft
 	}
+	recordEndedRoles(e.tx, member, models.NoID)
+	recordEndedPlaces(e.tx, member, models.NoID)
 	e.record(action, member.Subject(), membershipFields(e.tx.View, member), nil)
 	e.removed = append(e.removed, member)
 	return nil

@@ -102,6 +102,9 @@ func (s *Service) DeleteRole(ctx context.Context, actor models.Actor, org, role 
 		if err != nil {
 			return err
 		}
+		if err := recordEndedIn(ctx, tx, role.ID); err != nil {
+			return err
+		}
 		before := wholeRoleFields(role)
 		before["holders"], before["teams"] = models.Value(view.Holders), models.Value(teamNames(view.Teams))
 		tx.Record(models.Change{Action: models.ActionRoleDeleted, Subject: role.Subject(), Before: before})

@@ -56,6 +56,9 @@ func (s *Service) DeleteTeam(ctx context.Context, actor models.Actor, org, team 
 		if err := cmp.Or(policy.DeleteTeam(tx.Subject, team), err); err != nil {
 			return err
 		}
+		if err := recordEndedIn(ctx, tx, team.ID); err != nil {
+			return err
+		}
 		before := teamFields(team)
 		before["roles"], before["members"] = models.Value(roleNames(tx.Org.RolesOf(team))), models.Value(view.MemberCount)
 		tx.Record(models.Change{Action: models.ActionTeamDeleted, Subject: team.Subject(), Before: before})
