@@ -16,7 +16,10 @@ import (
 	"github.com/orgdesk/orgdesk/handlers/guard"
 	"github.com/orgdesk/orgdesk/handlers/guard/ginguard"
 	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/database/dbtest"
 )
+
+func TestMain(m *testing.M) { dbtest.Main(m) }
 
 type attempt struct {
 	client     *guard.Client
