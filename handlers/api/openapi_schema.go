@@ -23,6 +23,9 @@ type schema struct {
 	OneOf       []schema          `json:"oneOf,omitempty"`
 }
 
+// anyJSON names every type, since some tools take an empty schema to exclude null.
+var anyJSON = schema{OneOf: []schema{{Type: "object"}, {Type: "array", Items: &schema{}}, {Type: "string"}, {Type: "number"}, {Type: "boolean"}, {Type: "null"}}}
+
 // schemas has each struct that was met, by name.
 type schemas map[string]schema
 
@@ -34,7 +37,7 @@ func (known schemas) of(t reflect.Type) schema {
 	case reflect.TypeFor[time.Time]():
 		return schema{Type: "string", Format: "date-time"}
 	case reflect.TypeFor[json.RawMessage]():
-		return schema{}
+		return anyJSON
 	case reflect.TypeFor[RoleTerm]():
 		return schema{OneOf: []schema{{Type: "string", Description: "A role's id or slug."}, known.named(t)}}
 	}
@@ -54,7 +57,7 @@ func (known schemas) of(t reflect.Type) schema {
 	case reflect.Struct:
 		return known.named(t)
 	case reflect.Interface:
-		return schema{}
+		return anyJSON
 	default:
 		panic("the OpenAPI document has no schema for " + t.String())
 	}
