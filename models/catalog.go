@@ -66,7 +66,12 @@ func (c *Catalog) Get(key PermissionKey) *Permission { return c.byKey[key] }
 func (c *Catalog) Resource(name string) *Resource { return c.byResource[name] }
 
 // Find returns the permission written as "resource:action" or "resource.action", or nil.
-func (c *Catalog) Find(text string) *Permission { return c.byKey[PermissionKey(withColon(text))] }
+func (c *Catalog) Find(text string) *Permission {
+	if permission := c.byKey[PermissionKey(text)]; permission != nil {
+		return permission
+	}
+	return c.byKey[PermissionKey(withColon(text))]
+}
 
 func withColon(text string) string {
 	if dot := strings.LastIndexByte(text, '.'); dot >= 0 && !strings.Contains(text, ":") {

@@ -16,10 +16,16 @@ type Structure struct {
 	Projects []*Project
 
 	roles         map[ID]*Role
-	teams         map[ID]*Team
+	teams         map[ID]teamWithRoles
 	projects      map[ID]*Project
 	rolesBySlug   map[string]*Role
 	projectsByKey map[string]*Project
+}
+
+// teamWithRoles spares each decision a lookup for every role of the team.
+type teamWithRoles struct {
+	team  *Team
+	roles []*Role
 }
 
 // NewStructure sorts and indexes the parts of an organization.
@@ -28,20 +34,31 @@ func NewStructure(org Organization, roles []*Role, teams []*Team, projects []*Pr
 	slices.SortStableFunc(roles, func(a, b *Role) int { return cmp.Compare(roleRank(a), roleRank(b)) })
 	sortByName(teams, func(t *Team) string { return t.Name })
 	sortByName(projects, func(p *Project) string { return p.Name + " " + p.Key })
-	return &Structure{
+	s := &Structure{
 		Organization: org, Roles: roles, Teams: teams, Projects: projects,
 		roles:         indexBy(roles, func(r *Role) ID { return r.ID }),
-		teams:         indexBy(teams, func(t *Team) ID { return t.ID }),
+		teams:         make(map[ID]teamWithRoles, len(teams)),
 		projects:      indexBy(projects, func(p *Project) ID { return p.ID }),
 		rolesBySlug:   indexBy(roles, func(r *Role) string { return r.Slug }),
 		projectsByKey: indexBy(projects, func(p *Project) string { return strings.ToLower(p.Key) }),
 	}
+	for _, team := range teams {
+		carried := Map(team.Roles, func(term Term) *Role { return s.roles[term.ID] })
+		s.teams[team.ID] = teamWithRoles{team, slices.DeleteFunc(carried, func(role *Role) bool { return role == nil })}
+	}
+	return s
 }
 
 // Role, Team and Project return nil for an id that is not in the organization.
 func (s *Structure) Role(id ID) *Role       { return s.roles[id] }
-func (s *Structure) Team(id ID) *Team       { return s.teams[id] }
+func (s *Structure) Team(id ID) *Team       { return s.teams[id].team }
 func (s *Structure) Project(id ID) *Project { return s.projects[id] }
+
+// Carried returns a team with its roles, in no particular order, or nothing for an id that is not in the organization.
+func (s *Structure) Carried(id ID) (*Team, []*Role) {
+	entry := s.teams[id]
+	return entry.team, entry.roles
+}
 
 // FindRole takes an id or a slug.
 func (s *Structure) FindRole(ref string) (*Role, error) {
@@ -54,7 +71,7 @@ func (s *Structure) FindRole(ref string) (*Role, error) {
 // FindTeam takes an id.
 func (s *Structure) FindTeam(ref string) (*Team, error) {
 	id, _ := ParseID(ref)
-	return found(s.teams[id], errNoTeam)
+	return found(s.teams[id].team, errNoTeam)
 }
 
 // FindProject takes an id or a key.

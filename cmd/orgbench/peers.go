@@ -39,8 +39,12 @@ func (b *bench) startBareGin() (*server, target, error) {
 const (
 	spicedbKey    = "only for the benchmark"
 	spicedbSchema = `definition user {}
-definition team { relation member: user }
-definition role { relation holder: user | team#member }
+definition team {
+  relation member: user
+}
+definition role {
+  relation holder: user | team#member
+}
 definition action {
   relation granted: role#holder
   permission use = granted

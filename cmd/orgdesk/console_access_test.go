@@ -41,7 +41,7 @@ func TestRoleEditor(t *testing.T) {
 	page.Click(`[name="issues:update"][value=none]`)
 	page.WaitText("2 permissions changed")
 	page.Click("Review and save")
-	page.Row("Test dev").WaitText("billing:manage")
+	page.WaitText("Test dev Gained billing:manage Own only issues:update")
 	inspect(page, "role-review")
 	assert.False(t, o.Can(i.User("dev@acme.example.com"), "billing:manage"), "the review changes nothing")
 

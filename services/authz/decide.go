@@ -68,6 +68,9 @@ func decideByRoles(s *Subject, permission *models.Permission, project *models.Pr
 			return Decision{Reason: Admin, Path: path}
 		}
 		hasRole = true
+		if reach == models.ReachAll {
+			continue // only an admin role could still change the reason
+		}
 		if given := path.Role.Reach(permission); given > reach {
 			reach, widest = given, path
 		}

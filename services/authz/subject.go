@@ -87,12 +87,12 @@ func (s *Subject) Paths() iter.Seq[Path] {
 			}
 		}
 		for _, term := range s.Member.Teams {
-			team := s.Org.Team(term.ID)
-			if team == nil || !term.CountsAt(s.Now) {
+			if !term.CountsAt(s.Now) {
 				continue
 			}
-			for _, carried := range team.Roles {
-				if role := s.Org.Role(carried.ID); role != nil && !yield(Path{Role: role, Team: team, ExpiresAt: term.ExpiresAt}) {
+			team, roles := s.Org.Carried(term.ID)
+			for _, role := range roles {
+				if !yield(Path{Role: role, Team: team, ExpiresAt: term.ExpiresAt}) {
 					return
 				}
 			}

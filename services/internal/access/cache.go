@@ -25,6 +25,8 @@ type Cache struct {
 	orgs    *otter.Cache[models.ID, *orgState]
 	members *otter.Cache[memberKey, memberEntry]
 	shared  *Shared
+	// turns let one request at a time catch up on an organization, so that a change is not read once by each of many.
+	turns [64]chan struct{}
 }
 
 type memberKey struct {
@@ -34,7 +36,7 @@ type memberKey struct {
 
 // NewCache returns a cache that asks shared, which may be nil, before the database.
 func NewCache(shared *Shared) *Cache {
-	return &Cache{
+	c := &Cache{
 		shared: shared,
 		orgs: otter.Must(&otter.Options[models.ID, *orgState]{
 			MaximumWeight:    maxStructureBytes,
@@ -46,6 +48,10 @@ func NewCache(shared *Shared) *Cache {
 			ExpiryCalculator: otter.ExpiryWriting[memberKey, memberEntry](lifetime),
 		}),
 	}
+	for i := range c.turns {
+		c.turns[i] = make(chan struct{}, 1)
+	}
+	return c
 }
 
 // Resolve returns an organization's structure and one member, or nil if ref names nobody. The two are always from the
@@ -54,6 +60,13 @@ func (c *Cache) Resolve(ctx context.Context, st *store.Store, stamp models.Stamp
 	state, _ := c.orgs.GetIfPresent(stamp.OrgID)
 	if state == nil {
 		state = c.adopt(ctx, stamp)
+	}
+	// A transaction takes no turn: it holds a connection that the request before it may be waiting for.
+	if (state == nil || state.stamp.Version < stamp.Version) && st.SQLTx() == nil {
+		var err error
+		if state, err = c.catchUpInTurn(ctx, st, stamp); err != nil {
+			return nil, nil, err
+		}
 	}
 	key := memberKey{stamp.OrgID, ref}
 	if state != nil && state.stamp == stamp {
@@ -71,10 +84,30 @@ func (c *Cache) Resolve(ctx context.Context, st *store.Store, stamp models.Stamp
 		}
 		if version == stamp.Version {
 			c.keep(state, key, member)
+			c.readAhead(ctx, st, state, ref, member)
 			return state.structure, member, nil
 		}
 	}
 	return c.catchUp(ctx, st, state, key)
+}
+
+func (c *Cache) catchUpInTurn(ctx context.Context, st *store.Store, stamp models.Stamp) (*orgState, error) {
+	turn := c.turns[int(stamp.OrgID[len(stamp.OrgID)-1])%len(c.turns)]
+	select {
+	case turn <- struct{}{}:
+		defer func() { <-turn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	state, _ := c.orgs.GetIfPresent(stamp.OrgID)
+	if state != nil && state.stamp.Version >= stamp.Version {
+		return state, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, readTimeout)
+	defer cancel()
+	_, _, err := c.catchUp(ctx, st, state, memberKey{orgID: stamp.OrgID})
+	state, _ = c.orgs.GetIfPresent(stamp.OrgID)
+	return state, err
 }
 
 // adopt starts on an organization with the structure that another replica has read, if there is one.
@@ -83,7 +116,7 @@ func (c *Cache) adopt(ctx context.Context, stamp models.Stamp) *orgState {
 	if structure == nil {
 		return nil
 	}
-	state, added := c.orgs.SetIfAbsent(stamp.OrgID, &orgState{stamp: stamp, structure: structure, lineage: models.NewID()})
+	state, added := c.orgs.SetIfAbsent(stamp.OrgID, &orgState{stamp: stamp, structure: structure, lineage: new(lineage)})
 	if added {
 		c.orgs.SetExpiresAfter(stamp.OrgID, left)
 	}

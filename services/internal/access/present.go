@@ -19,7 +19,7 @@ const (
 // Present reads current versions. Requests that arrive together share one read, but only one that starts after each
 // of them arrived, so none can miss a change that had returned before it was sent.
 type Present struct {
-	store *store.Store
+	reader *store.VersionReader
 
 	mu      sync.Mutex
 	waiting []*sharedRead
@@ -33,7 +33,7 @@ type sharedRead struct {
 	err      error
 }
 
-func NewPresent(st *store.Store) *Present { return &Present{store: st} }
+func NewPresent(st *store.Store) *Present { return &Present{reader: st.VersionReader()} }
 
 // Read returns the credential version, and the stamp of the organization with this id or slug unless that is "".
 func (p *Present) Read(ctx context.Context, org string) (*store.Versions, error) {
@@ -66,7 +66,7 @@ func (p *Present) join(org string) *sharedRead {
 func (p *Present) readWhileWanted() {
 	for read := p.next(); read != nil; read = p.next() {
 		ctx, cancel := context.WithTimeout(context.Background(), readTimeout)
-		read.versions, read.err = p.store.Versions(ctx, read.orgs)
+		read.versions, read.err = p.reader.Read(ctx, read.orgs)
 		cancel()
 		close(read.done)
 	}

@@ -17,7 +17,7 @@ type orgState struct {
 	stamp     models.Stamp
 	structure *models.Structure
 	// lineage is shared by states that follow one another without a gap. A member read in another lineage is not trusted.
-	lineage models.ID
+	lineage *lineage
 	// touched has the version at which each member last changed, since the lineage began.
 	touched map[models.ID]int64
 }
@@ -25,7 +25,7 @@ type orgState struct {
 // memberEntry is the answer to a MemberRef at one version.
 type memberEntry struct {
 	member  *models.Member
-	lineage models.ID
+	lineage *lineage
 	version int64
 	// refID is the ref, if it looks like an id: a user with that id who joins takes it over from an external id.
 	refID models.ID
@@ -59,7 +59,7 @@ func advance(ctx context.Context, tenant *store.Tenant, old *orgState) (*orgStat
 	if old != nil && old.stamp == *stamp {
 		return old, nil
 	}
-	state := &orgState{stamp: *stamp, lineage: models.NewID()}
+	state := &orgState{stamp: *stamp, lineage: new(lineage)}
 	if old != nil {
 		changes, err := tenant.ChangesSince(ctx, old.stamp.Version)
 		if err != nil {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/uptrace/bun"
@@ -115,4 +116,44 @@ func (t *Tenant) MemberCount(ctx context.Context) (int, error) {
 	var count int
 	err := t.db.NewRaw("SELECT member_count FROM organizations WHERE id = ?", t.OrgID).Scan(ctx, &count)
 	return count, err
+}
+
+// MemberRun is members in the order of their ids.
+type MemberRun struct {
+	Members []*models.Member
+	// Shadowed marks those whose external id is a membership or user id too, and so names that other member instead.
+	Shadowed map[models.ID]bool
+}
+
+// MembersAfter reads the next members as of a version, or returns nil if that is no longer the organization's.
+func (t *Tenant) MembersAfter(ctx context.Context, after models.ID, limit int, version int64) (run *MemberRun, err error) {
+	err = t.InSnapshot(ctx, func(st *Store) error {
+		if stamp, err := st.Stamp(ctx, t.OrgID.String()); err != nil || stamp == nil || stamp.Version != version {
+			return err
+		}
+		run = &MemberRun{Shadowed: map[models.ID]bool{}}
+		if err := st.db.NewRaw(`SELECT `+memberColumns+` FROM (SELECT * FROM members WHERE org_id = ? AND id > ? ORDER BY id LIMIT ?) AS m
+			JOIN users u ON u.id = m.user_id ORDER BY m.id`, t.OrgID, after, limit).Scan(ctx, &run.Members); err != nil {
+			return err
+		}
+		claimants := map[models.ID][]models.ID{}
+		for _, member := range run.Members {
+			if id, isID := models.ParseID(member.ExternalID); isID {
+				claimants[id] = append(claimants[id], member.ID)
+			}
+		}
+		if len(claimants) == 0 {
+			return nil
+		}
+		var taken []models.ID
+		err := st.db.NewRaw(`SELECT id FROM members WHERE org_id = ?0 AND id = ANY(?1) UNION ALL SELECT user_id FROM members WHERE org_id = ?0 AND user_id = ANY(?1)`,
+			t.OrgID, idArray(slices.Collect(maps.Keys(claimants)))).Scan(ctx, &taken)
+		for _, id := range taken {
+			for _, member := range claimants[id] {
+				run.Shadowed[member] = true
+			}
+		}
+		return err
+	})
+	return run, err
 }

@@ -3,8 +3,6 @@ package store
 import (
 	"context"
 
-	"github.com/uptrace/bun/dialect/pgdialect"
-
 	"github.com/orgdesk/orgdesk/models"
 )
 
@@ -69,59 +67,4 @@ func (t *Tenant) ChangesSince(ctx context.Context, version int64) ([]VersionChan
 	err := t.db.NewRaw(`SELECT version, previous, to_json(touched) AS touched FROM version_changes
 		WHERE org_id = ? AND version > ? ORDER BY version LIMIT ?`, t.OrgID, version, batchSize).Scan(ctx, &changes)
 	return changes, err
-}
-
-// Versions is how current things were at one instant: all credentials, and some organizations.
-type Versions struct {
-	Credentials int64
-	stamps      []namedStamp
-}
-
-type namedStamp struct {
-	models.Stamp
-	slug string
-}
-
-// Stamp returns the stamp of the organization with this id or slug, or nil if there was none.
-func (v *Versions) Stamp(ref string) *models.Stamp {
-	id, isID := models.ParseID(ref)
-	for i := range v.stamps {
-		if stamp := &v.stamps[i]; (isID && stamp.OrgID == id) || (!isID && stamp.slug == ref) {
-			return &stamp.Stamp
-		}
-	}
-	return nil
-}
-
-// Versions reads, in one statement, the credential version and the stamps of the organizations with these ids or slugs.
-func (s *Store) Versions(ctx context.Context, refs []string) (*Versions, error) {
-	ids, slugs := []models.ID{}, []string{}
-	for _, ref := range refs {
-		if id, isID := models.ParseID(ref); isID {
-			ids = append(ids, id)
-		} else if len(ref) <= models.MaxSlugLength && models.IsText(ref) {
-			slugs = append(slugs, ref)
-		}
-	}
-	rows, err := s.db.QueryContext(ctx, `
-		SELECT NULL, '', credential_version, 0 FROM installation UNION ALL
-		SELECT id, slug, version, structure_version FROM organizations WHERE id = ANY(?) OR slug = ANY(?)`,
-		idArray(ids), pgdialect.Array(slugs))
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var versions Versions
-	for rows.Next() {
-		var row namedStamp
-		if err := rows.Scan(&row.OrgID, &row.slug, &row.Version, &row.StructureVersion); err != nil {
-			return nil, err
-		}
-		if row.OrgID == models.NoID {
-			versions.Credentials = row.Version
-		} else {
-			versions.stamps = append(versions.stamps, row)
-		}
-	}
-	return &versions, rows.Err()
 }

@@ -35,7 +35,7 @@ func TestAFaultyPageFailsItsTest(t *testing.T) {
 			return
 		}
 		w.Header().Set("Content-Security-Policy", "style-src 'none'")
-		_, _ = io.WriteString(w, `<!DOCTYPE html><input><p style="color: red"><img src="/missing" width="900" height="9" alt="x">
+		_, _ = io.WriteString(w, `<!DOCTYPE html><input><p style="color: red"><img src="/missing" alt="x"><canvas width="900" height="9"></canvas>
 			<script>console.error("logged"); throw new Error("thrown")</script>`)
 	}))
 	defer server.Close()

@@ -1,0 +1,79 @@
+package access
+
+import (
+	"context"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/orgdesk/orgdesk/models"
+	"github.com/orgdesk/orgdesk/services/internal/store"
+)
+
+const (
+	// busyMisses in one second show an organization whose members are being asked about at large.
+	busyMisses = 20
+	// readAheadSize members take about as long to read together as six do one by one.
+	readAheadSize = 250
+)
+
+// lineage is what a run of states shares. Its address tells it from any other.
+type lineage struct {
+	mu     sync.Mutex
+	second int64
+	misses int
+	// after is the last member that was read ahead, and read is how many were.
+	after models.ID
+	read  int
+}
+
+// readAhead follows a miss. While misses come fast, each also brings in the next few hundred members, named in the same
+// way as the one that was missed, so that a cold cache fills in a few dozen queries rather than one for each member.
+func (c *Cache) readAhead(ctx context.Context, st *store.Store, state *orgState, missed store.MemberRef, found *models.Member) {
+	l := state.lineage
+	if found == nil || st.SQLTx() != nil || !l.mu.TryLock() {
+		return
+	}
+	defer l.mu.Unlock()
+	if now := time.Now().Unix(); now != l.second {
+		l.second, l.misses = now, 0
+	}
+	name := namedLike(missed, found)
+	if l.misses++; l.misses < busyMisses || l.read >= maxMembers || name == nil {
+		return
+	}
+	next, err := st.Tenant(state.stamp.OrgID).MembersAfter(ctx, l.after, readAheadSize, state.stamp.Version)
+	if err != nil || next == nil {
+		return // nothing depends on it, and the next miss tries again
+	}
+	for _, m := range next.Members {
+		if ref := name(m); ref != (store.MemberRef{}) && (ref.Person != m.ExternalID || !next.Shadowed[m.ID]) {
+			c.members.Set(memberKey{state.stamp.OrgID, ref}, state.entryFor(ref, m))
+		}
+		l.after = m.ID
+	}
+	if l.read += readAheadSize; len(next.Members) < readAheadSize {
+		l.read = maxMembers
+	}
+}
+
+// namedLike returns how to name other members in the way that ref names this one, or nil if that is not plain.
+func namedLike(ref store.MemberRef, member *models.Member) func(*models.Member) store.MemberRef {
+	for _, name := range []func(*models.Member) store.MemberRef{
+		func(m *models.Member) store.MemberRef { return store.MemberRef{UserID: m.UserID} },
+		func(m *models.Member) store.MemberRef { return store.MemberRef{Person: m.ID.String()} },
+		func(m *models.Member) store.MemberRef { return store.MemberRef{Person: m.UserID.String()} },
+		func(m *models.Member) store.MemberRef { return store.MemberRef{Person: m.Email} },
+		func(m *models.Member) store.MemberRef {
+			if strings.Contains(m.ExternalID, "@") {
+				return store.MemberRef{} // it may be someone else's address
+			}
+			return store.MemberRef{Person: m.ExternalID}
+		},
+	} {
+		if name(member) == ref {
+			return name
+		}
+	}
+	return nil
+}

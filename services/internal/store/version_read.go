@@ -1,0 +1,99 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/orgdesk/orgdesk/models"
+)
+
+// Versions is how current things were at one instant: all credentials, and some organizations.
+type Versions struct {
+	Credentials int64
+	stamps      []namedStamp
+}
+
+type namedStamp struct {
+	models.Stamp
+	slug string
+}
+
+// Stamp returns the stamp of the organization with this id or slug, or nil if there was none.
+func (v *Versions) Stamp(ref string) *models.Stamp {
+	id, isID := models.ParseID(ref)
+	for i := range v.stamps {
+		if stamp := &v.stamps[i]; (isID && stamp.OrgID == id) || (!isID && stamp.slug == ref) {
+			return &stamp.Stamp
+		}
+	}
+	return nil
+}
+
+// VersionReader runs the one query that every request waits for. It goes around bun, whose SQL has the values written in
+// and so is parsed and planned afresh each time, which costs more than running this does. It is for one goroutine.
+type VersionReader struct {
+	pool *sql.DB
+	mode pgx.QueryExecMode
+}
+
+// VersionReader must be called on the pool, not in a transaction.
+func (s *Store) VersionReader() *VersionReader {
+	return &VersionReader{pool: s.db.NewSelect().DB().DB, mode: pgx.QueryExecModeCacheStatement}
+}
+
+const selectVersions = `SELECT NULL, '', credential_version, 0 FROM installation UNION ALL
+	SELECT id, slug, version, structure_version FROM organizations WHERE `
+
+// Read returns, from one statement, the credential version and the stamps of the organizations with these ids or slugs.
+func (r *VersionReader) Read(ctx context.Context, refs []string) (*Versions, error) {
+	versions, err := r.read(ctx, refs)
+	if hasState(err, "26000") || hasState(err, "42P05") {
+		// A pooler in transaction mode has handed the prepared statement's connection to someone else.
+		r.mode = pgx.QueryExecModeExec
+		return r.read(ctx, refs)
+	}
+	return versions, err
+}
+
+func (r *VersionReader) query(ctx context.Context, refs []string) (*sql.Rows, error) {
+	var ids, slugs []string
+	for _, ref := range refs {
+		if _, isID := models.ParseID(ref); isID {
+			ids = append(ids, ref)
+		} else if len(ref) <= models.MaxSlugLength && models.IsText(ref) {
+			slugs = append(slugs, ref)
+		}
+	}
+	// PostgreSQL keeps one plan for a single value, but plans for each array.
+	switch {
+	case len(ids) == 0 && len(slugs) <= 1:
+		return r.pool.QueryContext(ctx, selectVersions+"slug = $1", r.mode, strings.Join(slugs, ""))
+	case len(ids) == 1 && len(slugs) == 0:
+		return r.pool.QueryContext(ctx, selectVersions+"id = $1", r.mode, ids[0])
+	}
+	return r.pool.QueryContext(ctx, selectVersions+"id = ANY($1::text[]::uuid[]) OR slug = ANY($2::text[])", r.mode, ids, slugs)
+}
+
+func (r *VersionReader) read(ctx context.Context, refs []string) (*Versions, error) {
+	rows, err := r.query(ctx, refs)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var versions Versions
+	for rows.Next() {
+		var row namedStamp
+		if err := rows.Scan(&row.OrgID, &row.slug, &row.Version, &row.StructureVersion); err != nil {
+			return nil, err
+		}
+		if row.OrgID == models.NoID {
+			versions.Credentials = row.Version
+		} else {
+			versions.stamps = append(versions.stamps, row)
+		}
+	}
+	return &versions, rows.Err()
+}
