@@ -46,8 +46,8 @@ var outsideTheLadder = map[string]string{
 
 func methodsWithoutACase(cases []string, services ...reflect.Type) (missing []string) {
 	for _, service := range services {
-		for i := range service.NumMethod() {
-			name := path.Base(service.Elem().PkgPath()) + "." + service.Method(i).Name
+		for declared := range service.Methods() {
+			name := path.Base(service.Elem().PkgPath()) + "." + declared.Name
 			if !slices.Contains(cases, name) && outsideTheLadder[name] == "" {
 				missing = append(missing, name)
 			}

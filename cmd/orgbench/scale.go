@@ -49,7 +49,7 @@ func (b *bench) scale() error {
 		{"Members page, searching for a person", 41, 2, func(s sized, n int) error {
 			return s.page("?q="+url.QueryEscape(s.members[n*97].name), s.members[n*97].name)
 		}},
-		{"Members page, searching for three letters", 41, 2, func(s sized, n int) error { return s.page("?q="+s.members[n*97].name[:3], "1–25 of") }},
+		{"Members page, searching for three letters", 41, 2, func(s sized, n int) error { return s.page("?q="+s.members[n*97].name[:3], "Actions for") }},
 		{"Members page, filtered by role", 41, 2, func(s sized, n int) error { return s.page("?role="+roleSlug(n), "1–25 of") }},
 		{"Saving a role that everyone holds, with its preview", 2 * b.runs, 10, sized.saveRole},
 	} {

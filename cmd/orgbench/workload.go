@@ -73,11 +73,11 @@ func resourceName(n int) string  { return "thing" + strconv.Itoa(n/len(actions))
 func permissionKey(n int) string { return resourceName(n) + ":" + actions[n%len(actions)] }
 
 func catalogFile() string {
-	file := "resources:\n"
+	lines := []string{"resources:"}
 	for n := 0; n < permissionCount; n += len(actions) {
-		file += "  - name: " + resourceName(n) + "\n"
+		lines = append(lines, "  - name: "+resourceName(n))
 	}
-	return file
+	return strings.Join(lines, "\n")
 }
 
 const ownerEmail = "owner@example.com"

@@ -28,7 +28,7 @@ type endpoint struct {
 type dryRunSupport int
 
 const (
-	noDryRun dryRunSupport = iota
+	_ dryRunSupport = iota // none
 	// previewed endpoints answer ?dry_run=true with the impact. They must change things through call.Org alone.
 	previewed
 	// ownDryRun endpoints read the parameter themselves.

@@ -184,9 +184,12 @@ func setRoles(c *call, in RoleAssignment) (Member, error) {
 }
 
 type ExternalID struct {
-	ExternalID string `json:"externalId" doc:"Empty to clear it."`
+	ExternalID *string `json:"externalId" doc:"Empty to clear it."`
 }
 
 func setExternalID(c *call, in ExternalID) (Member, error) {
-	return answer(memberOf)(c.Org.SetExternalID(c.ctx, c.actor, c.org, c.param("member"), in.ExternalID))
+	if in.ExternalID == nil {
+		return Member{}, models.Invalid("externalId", "Give the external id, or an empty one to clear it.")
+	}
+	return answer(memberOf)(c.Org.SetExternalID(c.ctx, c.actor, c.org, c.param("member"), *in.ExternalID))
 }

@@ -58,11 +58,13 @@ func (o Org) Settings(more ...string) string { return o.at("/settings", more) }
 // Options answers a picker's search for "members", "roles", "teams", "projects" or "permissions".
 func (o Org) Options(kind string) string { return o.at("/options/"+kind, nil) }
 
-func (o Org) Member(id models.ID, more ...string) string  { return o.at("/members/"+id.String(), more) }
-func (o Org) Role(id models.ID, more ...string) string    { return o.at("/roles/"+id.String(), more) }
-func (o Org) Team(id models.ID, more ...string) string    { return o.at("/teams/"+id.String(), more) }
-func (o Org) Invite(id models.ID, more ...string) string  { return o.at("/invites/"+id.String(), more) }
-func (o Org) Project(id models.ID, more ...string) string { return o.at("/projects/"+id.String(), more) }
+func (o Org) Member(id models.ID, more ...string) string { return o.at("/members/"+id.String(), more) }
+func (o Org) Role(id models.ID, more ...string) string   { return o.at("/roles/"+id.String(), more) }
+func (o Org) Team(id models.ID, more ...string) string   { return o.at("/teams/"+id.String(), more) }
+func (o Org) Invite(id models.ID, more ...string) string { return o.at("/invites/"+id.String(), more) }
+func (o Org) Project(id models.ID, more ...string) string {
+	return o.at("/projects/"+id.String(), more)
+}
 
 // HistoryOf is the audit log, filtered to one thing.
 func (o Org) HistoryOf(thing models.Subject) string {
