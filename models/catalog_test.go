@@ -77,3 +77,13 @@ func TestWhatAScopeImplies(t *testing.T) {
 	_, err = catalog.CleanScopes([]string{"a:clsoe"})
 	assert.ErrorContains(t, err, "Did you mean a:close?")
 }
+
+func TestASyntaxErrorThatYAMLDoesNotPlaceStillNamesItsLine(t *testing.T) {
+	for file, line := range map[string]string{
+		"```yaml\nresources: []\n```\n":                              "line 1: ",
+		"resources:\n  - name: a\n    actions: *none\n  - name: b\n": "line 3: ",
+	} {
+		_, err := models.ParseCatalog(file)
+		require.ErrorContains(t, err, line)
+	}
+}

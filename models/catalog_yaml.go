@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"sort"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -25,7 +27,7 @@ func parseYAML(text string) (*yaml.Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return root, nil
 		} else if err != nil {
-			return nil, Invalid("", "%s", strings.TrimPrefix(err.Error(), "yaml: "))
+			return nil, syntaxError(text, err)
 		}
 		content := resolved(document.Content[0])
 		if content != nil && root != nil {
@@ -113,4 +115,18 @@ func yamlText(node *yaml.Node, field string, clean func(field, value string) (st
 		return "", atLine(node, "%v", err)
 	}
 	return text, nil
+}
+
+// syntaxError names the line even where the YAML library does not: it is the first by which the same error arises.
+func syntaxError(text string, err error) error {
+	message := strings.TrimPrefix(err.Error(), "yaml: ")
+	if !strings.HasPrefix(message, "line ") {
+		lines := strings.SplitAfter(text, "\n")
+		first := sort.Search(len(lines)-1, func(last int) bool {
+			partErr := yaml.Unmarshal([]byte(strings.Join(lines[:last+1], "")), new(yaml.Node))
+			return partErr != nil && partErr.Error() == err.Error()
+		})
+		message = "line " + strconv.Itoa(first+1) + ": " + message
+	}
+	return Invalid("", "%s", message)
 }
