@@ -30,8 +30,10 @@ func (m MemberImpact) Of(member *Member) MemberImpact {
 	return m
 }
 
-func (m MemberImpact) Gains() bool { return len(m.Gained)+len(m.GainedProjects) > 0 }
-func (m MemberImpact) Loses() bool { return len(m.Lost)+len(m.LostProjects) > 0 }
+// IsChange reports whether the member gains or loses anything.
+func (m MemberImpact) IsChange() bool {
+	return len(m.Gained)+len(m.GainedProjects)+len(m.Lost)+len(m.LostProjects) > 0
+}
 
 // Net is Gained and Lost as a person would put them. A grant that widens is only gained, and one that narrows to the
 // member's own is only in narrowed.

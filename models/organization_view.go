@@ -6,10 +6,9 @@ import "time"
 type Viewer struct {
 	Org *Organization
 	// Member is nil for a caller who stands outside the organization.
-	Member   *Member
-	IsOwner  bool
-	IsAdmin  bool
-	LacksMFA bool
+	Member  *Member
+	IsOwner bool
+	IsAdmin bool
 	// Allowed has the built-in permissions that the caller holds at any reach, in any project.
 	Allowed map[PermissionKey]bool
 }

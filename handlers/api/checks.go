@@ -16,17 +16,13 @@ type Check struct {
 
 func (c Check) question() (models.Check, error) {
 	question := models.Check{Permission: c.Permission, Project: c.Project, Owner: c.Owner}
-	if set(&question.User, c.User) && question.User == "" {
+	if c.User == nil {
+		return question, nil
+	}
+	if question.User = *c.User; question.User == "" {
 		return question, models.Invalid("user", "The user is empty. Leave it out to ask about the caller.")
 	}
 	return question, nil
-}
-
-func set[T any](field, given *T) bool {
-	if given != nil {
-		*field = *given
-	}
-	return given != nil
 }
 
 type Verdict struct {

@@ -54,10 +54,7 @@ func leave(ctx context.Context, tx *gate.Tx, affiliation models.Affiliation) err
 	if err != nil {
 		return err
 	}
-	for _, project := range tx.Org.Projects {
-		if project.OwnerID != tx.Member.ID {
-			continue
-		}
+	for _, project := range tx.Org.ProjectsOwnedBy(tx.Member) {
 		passed := *project
 		passed.OwnerID, passed.Version = heir.ID, project.Version+1
 		if err := tx.Store.UpdateProject(ctx, &passed); err != nil {

@@ -83,9 +83,8 @@ func (s *Service) Choices(ctx context.Context, actor models.Actor, org string, q
 		return page, models.NotFound("list")
 	}
 	if query.Values != nil {
-		return models.Page[models.Choice]{Items: models.Filter(all, func(c models.Choice) bool {
-			return slices.ContainsFunc(query.Values, func(value string) bool { return c.Value == canonicalValue(v.Org, query.Kind, value) })
-		})}, nil
+		wanted := models.Map(query.Values, func(value string) string { return canonicalValue(v.Org, query.Kind, value) })
+		return models.Page[models.Choice]{Items: models.Filter(all, func(c models.Choice) bool { return slices.Contains(wanted, c.Value) })}, nil
 	}
 	return models.Paginate(all, models.PageRequest{Size: choicesShown}), nil
 }

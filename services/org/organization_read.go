@@ -18,7 +18,7 @@ func (s *Service) Viewer(ctx context.Context, actor models.Actor, org string) (*
 		return nil, err
 	}
 	viewer := &models.Viewer{
-		Org: &v.Org.Organization, Member: v.Member, IsOwner: v.IsOwner(), IsAdmin: v.IsAdmin(), LacksMFA: v.LacksRequiredMFA(),
+		Org: &v.Org.Organization, Member: v.Member, IsOwner: v.IsOwner(), IsAdmin: v.IsAdmin(),
 		Allowed: map[models.PermissionKey]bool{},
 	}
 	for _, resource := range v.Catalog.Resources {

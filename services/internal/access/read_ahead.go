@@ -13,7 +13,7 @@ import (
 const (
 	// busyMisses in one second show an organization whose members are being asked about at large.
 	busyMisses = 20
-	// readAheadSize members take about as long to read together as six do one by one.
+	// readAheadSize is how many members one miss brings in.
 	readAheadSize = 250
 )
 

@@ -18,9 +18,6 @@ func (g *Gate) Previewing(impact *models.Impact) *Gate {
 	return &dry
 }
 
-// IsPreview reports whether the write will be rolled back.
-func (tx *Tx) IsPreview() bool { return tx.gate.preview != nil }
-
 // outcome is the part of an organization that a change would leave different.
 type outcome struct {
 	org *models.Structure
@@ -106,7 +103,7 @@ func (g *Gate) measureByClass(ctx context.Context, tx *Tx, holders store.MemberF
 		return err
 	}
 	for _, class := range classes {
-		if change := compare(&models.Member{Status: models.MemberActive, Roles: class.Roles}); change.Gains() || change.Loses() {
+		if change := compare(&models.Member{Status: models.MemberActive, Roles: class.Roles}); change.IsChange() {
 			g.preview.Affected += class.Count
 		}
 	}
@@ -130,7 +127,7 @@ func (g *Gate) measureByClass(ctx context.Context, tx *Tx, holders store.MemberF
 }
 
 func (g *Gate) count(tx *Tx, member *models.Member, change models.MemberImpact) {
-	if change.Gains() || change.Loses() {
+	if change.IsChange() {
 		g.preview.Affected++
 		g.name(tx, member, change)
 		g.noteSelf(tx, member, change)
@@ -138,7 +135,7 @@ func (g *Gate) count(tx *Tx, member *models.Member, change models.MemberImpact) 
 }
 
 func (g *Gate) name(tx *Tx, member *models.Member, change models.MemberImpact) {
-	if (change.Gains() || change.Loses()) && len(g.preview.Members) < models.MaxImpactMembers && tx.Can(models.MembersRead) {
+	if change.IsChange() && len(g.preview.Members) < models.MaxImpactMembers && tx.Can(models.MembersRead) {
 		g.preview.Members = append(g.preview.Members, change.Of(member))
 	}
 }

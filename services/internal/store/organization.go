@@ -36,12 +36,9 @@ func (t *Tenant) UpdateOrganization(ctx context.Context, org *models.Organizatio
 	return err
 }
 
-// Affiliation is one of a user's organizations.
-type Affiliation = models.Affiliation
-
 // Affiliations lists every organization in which a user has a membership, the deleted ones too.
-func (s *Store) Affiliations(ctx context.Context, userID models.ID) ([]Affiliation, error) {
-	var affiliations []Affiliation
+func (s *Store) Affiliations(ctx context.Context, userID models.ID) ([]models.Affiliation, error) {
+	var affiliations []models.Affiliation
 	err := s.db.NewRaw(`
 		SELECT o.id AS org_id, o.slug, o.name, m.status, m.is_primary_owner, o.deleted_at IS NOT NULL AS is_deleted,
 			o.deleted_at, o.member_count, o.created_at
@@ -78,14 +75,14 @@ func (t *Tenant) AddAppliedDefaults(ctx context.Context, grants []string) error 
 }
 
 // LivingOrganizations lists those that are not deleted, by slug.
-func (s *Store) LivingOrganizations(ctx context.Context, request models.PageRequest) (models.Page[Affiliation], error) {
+func (s *Store) LivingOrganizations(ctx context.Context, request models.PageRequest) (models.Page[models.Affiliation], error) {
 	request = request.Normalized()
 	q := s.db.NewSelect().Table("organizations").Where("deleted_at IS NULL")
 	if request.Query != "" {
 		q = q.Where("strpos(lower(slug || ' ' || name), lower(?)) > 0", request.Query)
 	}
 	total, err := q.Count(ctx)
-	page := models.Page[Affiliation]{Page: request.Page, Size: request.Size, Total: int(total), TotalIsExact: true}
+	page := models.Page[models.Affiliation]{Page: request.Page, Size: request.Size, Total: int(total), TotalIsExact: true}
 	if err != nil {
 		return page, err
 	}

@@ -56,13 +56,6 @@ func (p *Page) Click(target string) {
 	p.settle()
 }
 
-// Hover moves the mouse over target.
-func (p *Page) Hover(target string) {
-	p.t.Helper()
-	at := await[point](p, "point", target)
-	run(p, chromedp.MouseEvent("mouseMoved", at.X, at.Y))
-}
-
 // Focus puts the keyboard on target.
 func (p *Page) Focus(target string) {
 	p.t.Helper()
